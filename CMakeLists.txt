@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(nfold LANGUAGES CXX)
+
+option(NFOLD_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+find_package(Eigen3 3.4 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix cmeel.prefix/share/eigen3/cmake)
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/")
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+
+add_library(nfold_core STATIC ${core_sources})
+target_include_directories(nfold_core PUBLIC cpp)
+target_compile_definitions(nfold_core PUBLIC EIGEN_MPL2_ONLY)
+target_link_libraries(nfold_core PUBLIC Eigen3::Eigen Threads::Threads)
+if(NOT MSVC)
+  # Without contraction the search takes the same path on every processor.
+  target_compile_options(nfold_core PUBLIC -Wall -Wextra -Wshadow -ffp-contract=off
+                                           $<$<BOOL:${NFOLD_WERROR}>:-Werror>)
+endif()
+
+pybind11_add_module(_core ${binding_sources})
+target_link_libraries(_core PRIVATE nfold_core)
+install(TARGETS _core DESTINATION nfold)

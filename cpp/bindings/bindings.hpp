@@ -1,0 +1,14 @@
+// Each file of this folder adds its names to the one private module, nfold._core.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include "support/control.hpp"
+
+namespace nfold {
+
+const char* stop_name(Stop reason);
+
+void bind_control(pybind11::module_& module);
+
+}  // namespace nfold

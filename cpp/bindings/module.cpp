@@ -1,0 +1,6 @@
+#include "bindings/bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  module.doc() = "The private C++ core of nfold.";
+  nfold::bind_control(module);
+}

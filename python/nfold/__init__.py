@@ -1,0 +1,8 @@
+"""Exact n-fold integer programming, and scheduling with setup times with proven bounds."""
+
+from nfold.errors import InputError, Interrupted
+
+__all__ = [
+    "InputError",
+    "Interrupted",
+]
