@@ -21,7 +21,7 @@ class Control:
         interrupt_at_poll: int = 0,
     ) -> None: ...
     def limited(self, seconds: float = ..., work: float = ...) -> Control:
-        """The same run with a nearer limit. A unit of work is about a nanosecond, but repeatable."""
+        """The same run with a nearer limit. Work counts about nanoseconds, but is repeatable."""
     def check(self, work: int = 0) -> _Limit | None: ...
     def interrupt(self) -> None: ...
     @property
@@ -52,7 +52,7 @@ class Model:
         quadratic: _Ints | None,
         count: _Ints,  # (n,), none negative
     ) -> None:
-        """Append n bricks of one shape. Any strides will do, so broadcast views are not expanded."""
+        """Append n bricks of one shape. Any strides will do: broadcast views stay unexpanded."""
 
 class Outcome:
     """What a run proved and found. Flat arrays hold the bricks' variables one after another."""

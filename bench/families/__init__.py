@@ -1,0 +1,1 @@
+"""Seeded families of instances, for the benchmarks and the tests."""
