@@ -2,9 +2,16 @@
 
 from nfold.control import Progress
 from nfold.errors import InputError, Interrupted
+from nfold.program import Brick, Program
+from nfold.result import Result
+from nfold.solver import solve
 
 __all__ = [
+    "Brick",
     "InputError",
     "Interrupted",
+    "Program",
     "Progress",
+    "Result",
+    "solve",
 ]

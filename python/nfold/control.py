@@ -51,7 +51,7 @@ def relative_gap(value: Exact | None, reference: Exact | None) -> float | None:
         return None
     if value == reference:
         return 0.0
-    return float(abs(value - reference) / abs(reference)) if reference else math.inf
+    return abs(float((value - reference) / reference)) if reference else math.inf
 
 
 class Run:
