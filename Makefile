@@ -3,9 +3,11 @@ PYTHON ?= python3
 WERROR ?= OFF
 BIN := $(CURDIR)/.venv/bin
 CPP := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
+INSTALL := "$(BIN)/python" -m pip install --quiet --no-build-isolation \
+	-Cbuild-dir=build -Ccmake.define.NFOLD_WERROR=$(WERROR) --editable
 export PATH := $(BIN):$(PATH)
 
-.PHONY: build demo test lint format clean
+.PHONY: build demo test bench lint format clean
 
 build: .venv/built-$(WERROR)
 
@@ -20,9 +22,12 @@ build: .venv/built-$(WERROR)
 	touch $@
 
 .venv/built-$(WERROR): .venv/tools CMakeLists.txt $(CPP)
-	"$(BIN)/python" -m pip install --quiet --no-build-isolation --editable . \
-		-Cbuild-dir=build -Ccmake.define.NFOLD_WERROR=$(WERROR)
+	$(INSTALL) .
 	rm -f .venv/built-*
+	touch $@
+
+.venv/rivals: .venv/tools | build
+	$(INSTALL) '.[bench]'
 	touch $@
 
 demo: build
@@ -30,6 +35,10 @@ demo: build
 
 test: build
 	"$(BIN)/python" -m pytest
+
+# Options go in ARGS, as in: make bench ARGS="--sizes 100 --seeds 1 2 3"
+bench: build .venv/rivals
+	"$(BIN)/python" -m bench.programs $(ARGS)
 
 lint: build .venv/linters
 	"$(BIN)/ruff" check .

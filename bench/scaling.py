@@ -1,0 +1,130 @@
+"""How nfold's time and memory grow with n, and what each of its fast paths gains."""
+
+import argparse
+import resource
+import statistics
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nfold
+from bench.families.programs import FAMILIES
+from bench.isolated import hardware, isolated, print_head, print_row
+from bench.programs import STANDARD, warm_up
+from nfold import _core
+from nfold.control import Run
+from nfold.engine import run_core
+
+MEGABYTE = 10**6
+# A short run is repeated, and its median taken, until it has used this much time.
+REPEAT_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    input_bytes: int
+    peak_bytes: int  # of the whole process, with Python and the input arrays
+
+
+def measure(
+    family: str, n: int, seed: int, limit: float, options: dict[str, Any]
+) -> Measurement | None:
+    """The cost of going from arrays to a proven optimum, or None when the limit comes first."""
+    data, threads = FAMILIES[family](n, seed), options.pop("threads", None)
+    warm_up()
+    times: list[float] = []
+    peak = 0
+    while sum(times) < REPEAT_SECONDS:
+        began = time.perf_counter()
+        control = Run(time_limit=limit, threads=threads).control
+        if run_core(nfold.Program(**data), control, **options).outcome.status != "optimal":
+            return None
+        times.append(time.perf_counter() - began)
+        peak = peak or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    size = sum(array.nbytes for array in data.values())
+    return Measurement(
+        statistics.median(times), size, peak * (1 if sys.platform == "darwin" else 1024)
+    )
+
+
+def run(options: argparse.Namespace, family: str, n: int, **setting: Any) -> Measurement | None:
+    return isolated(options.limit, measure, family, n, options.seed, options.limit, setting)
+
+
+def seconds(measured: Measurement | None, limit: float) -> str:
+    return f"{measured.seconds:.4f}" if measured else f">{limit:g}"
+
+
+def sizes(options: argparse.Namespace) -> None:
+    print("\nGrowth with n\n")
+    print_head("instance", "seconds", "input MB", "peak MB")
+    curves: dict[str, dict[int, float]] = {family: {} for family in options.families}
+    for family, curve in curves.items():
+        for n in options.sizes:
+            measured, memory = run(options, family, n), ["-", "-"]
+            if measured:
+                curve[n] = measured.seconds
+                memory = [
+                    f"{b / MEGABYTE:.0f}" for b in (measured.input_bytes, measured.peak_bytes)
+                ]
+            print_row(f"{family}/{n}/{options.seed}", seconds(measured, options.limit), *memory)
+    if options.plot:
+        draw(curves, options.plot)
+
+
+def draw(curves: dict[str, dict[int, float]], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    axes = figure.subplots()
+    for family, curve in curves.items():
+        axes.loglog(list(curve), list(curve.values()), marker="o", label=family)
+    axes.set(xlabel="bricks (n)", ylabel="seconds from arrays to a proven optimum")
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(path)
+
+
+def ablation(options: argparse.Namespace, title: str, n: int, settings: dict[str, Any]) -> None:
+    print(f"\n{title}: seconds, and the gain of the first setting over the last\n")
+    print_head("instance", *settings, "gain")
+    for family in options.families:
+        runs = [run(options, family, n, **setting) for setting in settings.values()]
+        first, last = (
+            measured.seconds if measured else options.limit for measured in (runs[0], runs[-1])
+        )
+        gain = f"{'' if runs[-1] else '>'}{last / first:.2f}" if runs[0] else "-"
+        print_row(f"{family}/{n}/{options.seed}", *(seconds(r, options.limit) for r in runs), gain)
+
+
+def main() -> None:
+    parts = ["sizes", "kernels", "threads", "methods"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=STANDARD)
+    parser.add_argument("--sizes", nargs="+", type=int, default=[10**k for k in range(2, 7)])
+    parser.add_argument("--large", type=int, default=10**6, help="n for kernels and threads")
+    parser.add_argument("--small", type=int, default=100, help="n for auto against augment")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--limit", type=float, default=20.0, help="seconds for each run")
+    parser.add_argument("--plot", type=Path, help="draw the growth with n into this file")
+    options = parser.parse_args()
+    print(hardware())
+    if "sizes" in options.parts:
+        sizes(options)
+    if "kernels" in options.parts:
+        kernels = {name: {"kernel": name, "threads": 1} for name in _core.kernels()}
+        ablation(options, "Pricing kernels on one thread", options.large, kernels)
+    if "threads" in options.parts:
+        threads = {"2 threads": {"threads": 2}, "1 thread": {"threads": 1}}
+        ablation(options, "Threads", options.large, threads)
+    if "methods" in options.parts:
+        methods = {name: {"method": name} for name in ("auto", "augment")}
+        ablation(options, "Methods", options.small, methods)
+
+
+if __name__ == "__main__":
+    main()
