@@ -4,14 +4,19 @@ from nfold.control import Progress
 from nfold.errors import InputError, Interrupted
 from nfold.program import Brick, Program
 from nfold.result import Result
+from nfold.scheduling.instance import Instance
+from nfold.scheduling.result import Part, Schedule
 from nfold.solver import solve
 
 __all__ = [
     "Brick",
     "InputError",
+    "Instance",
     "Interrupted",
+    "Part",
     "Program",
     "Progress",
     "Result",
+    "Schedule",
     "solve",
 ]

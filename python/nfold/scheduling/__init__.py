@@ -1,0 +1,1 @@
+"""Scheduling on identical machines with setup times."""

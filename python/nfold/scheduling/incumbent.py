@@ -1,0 +1,96 @@
+"""The best schedule and the best bound of a run. Every step offers what it finds here."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from fractions import Fraction
+
+from nfold.exact import Exact, tidy
+from nfold.scheduling.attainable import Attainable
+from nfold.scheduling.check import check_layout
+from nfold.scheduling.jobs import Jobs
+from nfold.scheduling.layout import Layout
+
+Report = Callable[[Exact, Exact, str], object]  # makespan and bound in true time, and the source
+
+
+class Incumbent:
+    """Starts from a schedule and a bound. Times are in the jobs' unit."""
+
+    def __init__(
+        self,
+        jobs: Jobs,
+        eps: Exact,
+        layout: Layout,
+        bound: Exact = 0,
+        bound_source: str = "total work",
+        report: Report | None = None,
+    ) -> None:
+        self.jobs, self.eps = jobs, Fraction(eps)
+        self.layout, self.schedule_source = layout, "start"
+        self.makespan = check_layout(jobs, layout)
+        self.bound, self.bound_source = Fraction(0), bound_source
+        self.certificate: object = None
+        # The latest schedules on offer, better or not, with their sources: starts for local search.
+        self.offered: deque[tuple[Layout, str]] = deque(maxlen=2)
+        self._attainable = Attainable(jobs)
+        self._report: Report | None = None
+        self.offer_bound(bound, bound_source)
+        self._report = report
+        self._announce("start")
+
+    @property
+    def target(self) -> Fraction:
+        """A schedule this short meets the goal."""
+        return (1 + self.eps) * self.bound
+
+    @property
+    def needed(self) -> Fraction:
+        """A bound this high meets the goal."""
+        return self.makespan / (1 + self.eps)
+
+    @property
+    def done(self) -> bool:
+        return self.makespan <= self.target
+
+    def offer_schedule(self, layout: Layout, source: str) -> bool:
+        """Keep the schedule if it is shorter, or as short with less setup. True if shorter."""
+        self.offered.append((layout, source))
+        if (layout.makespan, layout.total_setup) >= (self.makespan, self.layout.total_setup):
+            return False
+        makespan = check_layout(self.jobs, layout)
+        self._require_consistent(self.bound, False, self.bound_source, makespan)
+        shorter = makespan < self.makespan
+        self.layout, self.makespan, self.schedule_source = layout, makespan, source
+        if shorter:
+            self._announce(source)
+        return shorter
+
+    def offer_bound(
+        self, value: Exact, source: str, strict: bool = False, certificate: object = None
+    ) -> bool:
+        """Take note that OPT ≥ value, or OPT > value if strict. True if the bound rose."""
+        self._require_consistent(value, strict, source, self.makespan)
+        if value < self.bound:
+            return False
+        bound = self._attainable.round_up(Fraction(value), strict, self.makespan)
+        if bound <= self.bound:
+            return False
+        self._require_consistent(bound, False, source, self.makespan)
+        self.bound, self.bound_source, self.certificate = bound, source, certificate
+        self._announce(source)
+        return True
+
+    @staticmethod
+    def _require_consistent(bound: Exact, strict: bool, source: str, makespan: Fraction) -> None:
+        if bound > makespan or (strict and bound == makespan):
+            raise AssertionError(
+                f"This is a fault in nfold: the bound {bound} from {source} "
+                f"rules out a checked schedule of makespan {makespan}."
+            )
+
+    def _announce(self, source: str) -> None:
+        if self._report is not None:
+            unit = self.jobs.unit
+            self._report(tidy(self.makespan * unit), tidy(self.bound * unit), source)
