@@ -140,7 +140,7 @@ def _require_broadcast(array: Array, name: str, shape: tuple[int, ...]) -> None:
 def _bounds(lower: Array | None, upper: Array | None) -> tuple[Ints, Ints]:
     low = np.array(-NO_BOUND) if lower is None else wholes(lower, "lower", missing=-NO_BOUND)
     high = np.array(NO_BOUND) if upper is None else wholes(upper, "upper", missing=NO_BOUND)
-    if (crossed := low > high).any():
+    if arrays.some(crossed := low > high):
         index = first_true(crossed)
         below, above = (np.broadcast_to(bound, crossed.shape)[index] for bound in (low, high))
         raise InputError(
@@ -166,7 +166,7 @@ def _count(array: Array | None, n: int) -> Ints | int:
     if array.shape not in ((), (n,)):
         raise InputError(f"count has shape {array.shape}. It must have shape (n,) = ({n},).")
     count = wholes(array, "count")
-    if (count < 0).any():
+    if arrays.some(count < 0):
         index = first_true(count < 0)
         raise InputError(f"{place('count', index)} is {count[index]}. It must not be negative.")
     return count

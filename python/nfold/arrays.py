@@ -23,6 +23,7 @@ SENSE_NAMES: Final = {code: name for name, code in SENSES.items()}
 # Two decimals of at most 15 digits are never the same float, and 10.0**22 is exact.
 _FLOAT_DIGITS = 15
 _FLOAT_PLACES = 22
+_FEW = 32  # up to here, Python's min and max are faster than NumPy's
 _SAMPLE = 64  # costs tried first, to find the decimal places without many full passes
 
 
@@ -76,12 +77,29 @@ def compact(array: Array) -> Array:
 
 def expanded(array: Array, shape: tuple[int, ...]) -> Array:
     """A view of a compact array in its full shape."""
-    return array if array.shape == shape else np.broadcast_to(array, shape)
+    if array.shape == shape:
+        return array
+    if array.size == 1 and array.dtype == np.int64:  # the usual case, at a fifth of the time
+        return np.ndarray(shape, np.int64, array.tobytes(), 0, (0,) * len(shape))
+    return np.broadcast_to(array, shape)
+
+
+def _extremes(array: Array) -> tuple[int, int]:
+    if array.size <= _FEW:
+        values = array.ravel().tolist()
+        return int(min(values)), int(max(values))
+    return int(np.minimum.reduce(array, axis=None)), int(np.maximum.reduce(array, axis=None))
 
 
 def magnitude(array: Array) -> int:
     """The largest absolute value."""
-    return max(int(array.max()), -int(array.min())) if array.size else 0
+    low, high = _extremes(array) if array.size else (0, 0)
+    return max(high, -low)
+
+
+def some(mask: Array) -> bool:
+    """`mask.any()`, at a third of the time for small arrays."""
+    return bool(np.count_nonzero(mask))
 
 
 def wholes(array: Array, name: str, *, missing: int | None = None, shrink: bool = True) -> Ints:
@@ -97,7 +115,7 @@ def wholes(array: Array, name: str, *, missing: int | None = None, shrink: bool 
     elif array.dtype.kind == "O":
         array = _whole_objects(array, name, missing)
     else:
-        low, high = int(array.min()), int(array.max())
+        low, high = _extremes(array)
         if low < -MAX_WHOLE or high > MAX_WHOLE:
             at = array.argmax() if high > MAX_WHOLE else array.argmin()
             _whole_at(array, int(at), name, missing)

@@ -12,7 +12,7 @@ from typing import TypeAlias, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nfold.arrays import NO_BOUND, Array, Ints, expanded, magnitude
+from nfold.arrays import NO_BOUND, Array, Ints, expanded, magnitude, some
 
 
 class Sparse:
@@ -116,7 +116,7 @@ class Batch:
     @cached_property
     def counted(self) -> bool:
         """Whether some count is not 1."""
-        return bool((self.count != 1).any())
+        return some(self.count != 1)
 
     def full(self, table: Array) -> Array:
         """A compact table as a view of shape (n, t)."""

@@ -37,7 +37,8 @@ class Answer:
     def copies(self) -> Copies | None:
         if self.flat is None:
             return None
-        return Copies(self.program._positions, self.flat, self.program.count, self.listed)
+        counts = [batch.count for batch in self.program._batches]
+        return Copies(self.program._positions, self.flat, counts, self.listed)
 
 
 def run_core(program: Program, control: _core.Control, **options: Any) -> Answer:

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from nfold.arrays import NO_BOUND, SENSE_NAMES, Array, Ints, expanded, first_true, magnitude
+from nfold.arrays import NO_BOUND, SENSE_NAMES, Array, Ints, expanded, first_true, magnitude, some
 from nfold.batch import Batch, Block, Sparse, entries, is_stack
 from nfold.program import Program
 
@@ -146,7 +146,7 @@ def _check_bounds(
         (points < lower, lower, "lower"),
         (points > upper, upper, "upper"),
     ):
-        if outside.any():
+        if some(outside):
             i, k = first_true(outside)
             raise Violation(
                 f"variable {k} of brick {numbers[i]} is {points[i, k]}, but its {side} bound is "
@@ -194,14 +194,14 @@ def _check_local_rows(
     bricks: Batch, numbers: Sequence[int] | Array, points: Array, b2: Ints
 ) -> None:
     left = _times(bricks.A2, points)
-    if (broken := _broken(left, bricks.sense2, b2)).any():
+    if some(broken := _broken(left, bricks.sense2, b2)):
         i, row = first_true(broken)
         fault = _fault(left[i, row], bricks.sense2[row], expanded(b2, left.shape)[i, row])
         raise Violation(f"local row {row} of brick {numbers[i]} is broken: {fault}")
 
 
 def _check_global_rows(left: Array, senses: Sequence[int], b1: Ints) -> None:
-    if (broken := _broken(left, senses, b1)).any():
+    if some(broken := _broken(left, senses, b1)):
         (row,) = first_true(broken)
         raise Violation(f"global row {row} is broken: {_fault(left[row], senses[row], b1[row])}")
 

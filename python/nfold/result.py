@@ -93,16 +93,19 @@ class Points(PerBrick[Ints]):
 class Copies(PerBrick[list[tuple[Ints, int]]]):
     """`copies[i]` lists (point, how many) for brick i, whatever its count."""
 
-    def __init__(self, positions: Positions, x: Ints, count: Ints, listed: Iterable[Copy]) -> None:
+    def __init__(
+        self, positions: Positions, x: Ints, counts: list[Ints], listed: Iterable[Copy]
+    ) -> None:
         self._positions, self._x = positions, x
-        self._absent = frozenset(np.flatnonzero(count == 0).tolist())
+        self._counts = counts  # of each batch, compact
         self._listed: dict[int, list[tuple[Ints, int]]] = {}
         for brick, point, times in listed:
             if times:
                 self._listed.setdefault(brick, []).append((point, times))
 
     def _entry(self, brick: int) -> list[tuple[Ints, int]]:
-        if brick in self._absent:
+        batch, index = self._positions.locate(brick)
+        if not self._counts[batch].take(index, mode="clip"):
             return []
         own = self._listed.get(brick) or [(self._positions.of_brick(self._x, brick), 1)]
         return [(np.broadcast_to(point, point.shape), times) for point, times in own]
