@@ -4,6 +4,7 @@ from nfold.control import Progress
 from nfold.errors import InputError, Interrupted
 from nfold.program import Brick, Program
 from nfold.result import Result
+from nfold.scheduling.driver import schedule
 from nfold.scheduling.instance import Instance
 from nfold.scheduling.result import Part, Schedule
 from nfold.solver import solve
@@ -18,5 +19,6 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "schedule",
     "solve",
 ]
