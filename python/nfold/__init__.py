@@ -2,11 +2,14 @@
 
 from nfold.control import Progress
 from nfold.errors import InputError, Interrupted
+from nfold.formats.jobs import read_instance
+from nfold.many import map, sweep
 from nfold.program import Brick, Program
 from nfold.result import Result
 from nfold.scheduling.driver import schedule
 from nfold.scheduling.instance import Instance
 from nfold.scheduling.result import Part, Schedule
+from nfold.scipy_style import milp
 from nfold.solver import solve
 
 __all__ = [
@@ -19,6 +22,10 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "map",
+    "milp",
+    "read_instance",
     "schedule",
     "solve",
+    "sweep",
 ]

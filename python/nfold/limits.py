@@ -18,8 +18,12 @@ MIN_EPS: Final = Fraction(1, 10**9)
 
 # Runs.
 MAX_THREADS: Final = 1024
+MAX_SWEEP: Final = 10**4  # machine counts in one sweep
 MAX_SEED: Final = 2**63 - 1
 
 # Files.
 MAX_FILE_BYTES: Final = 2**30  # after unpacking
 MAX_NESTING: Final = 32
+MAX_EXPANSION: Final = 200  # how many times its size a packed file may unpack to, past 16 MiB
+MAX_TABLE_CELLS: Final = 5 * 10**7  # empty ones count
+MAX_WRITTEN_VARIABLES: Final = 2 * 10**7  # in an MPS file that nfold writes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, overload
 
@@ -300,6 +301,15 @@ class Program(_Bricks):
     def bricks(self) -> Sequence[Brick]:
         """Each brick on its own, made when it is asked for."""
         return _BrickList(self)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save as .mps, as the .dec file that gives that file's blocks, or as .json.
+
+        A further .gz packs the file. In MPS, `x[i, j]` is the variable x_i_j.
+        """
+        from nfold.formats.programs import write_program
+
+        write_program(self, path)
 
     def __repr__(self) -> str:
         return f"<Program n={self.n} r={self.r} s={self.s} t={self.t} delta={self.delta}>"

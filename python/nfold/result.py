@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -66,6 +67,15 @@ class Result:
     def gap(self) -> float | None:
         """|objective − bound| / |objective|, or None without both."""
         return relative_gap(self.bound, self.objective)
+
+    def plot_history(self, path: str | os.PathLike[str] | None = None, *, ax: Any = None) -> Any:
+        """Draw the best value and the bound over the time of the run. Returns the Figure.
+
+        It draws on `ax` if one is given, and saves the picture to `path`.
+        """
+        from nfold.plot import history
+
+        return history(self.history, self.seconds, path, ax)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays come back from a pickle writable.

@@ -24,15 +24,22 @@ class ScheduleError(Exception):
     """The parts are not a schedule of the instance. The message names the first fault."""
 
 
-def check_parts(instance: Instance, parts: Iterable[Part]) -> Exact:
-    """The makespan of parts in any order. Raises ScheduleError if they are not a schedule."""
+def check_parts(instance: Instance, parts: Iterable[Part], first_machine: int = 0) -> Exact:
+    """The makespan of parts in any order. Raises ScheduleError if they are not a schedule.
+
+    Messages count the machines from `first_machine`.
+    """
     jobs = instance._jobs
-    return tidy(check_layout(jobs, layout_of(jobs, parts), instance.names) * jobs.unit)
+    return tidy(
+        check_layout(jobs, layout_of(jobs, parts), instance.names, first_machine) * jobs.unit
+    )
 
 
-def check_layout(jobs: Jobs, layout: Layout, names: Sequence[str] | None = None) -> Fraction:
+def check_layout(
+    jobs: Jobs, layout: Layout, names: Sequence[str] | None = None, first_machine: int = 0
+) -> Fraction:
     """The makespan in the jobs' unit. Raises ScheduleError if the layout is not a schedule."""
-    check = _Check(jobs, layout, names)
+    check = _Check(jobs, layout, names, first_machine)
     check.each_part()
     check.amounts()
     check.setups()
@@ -77,8 +84,8 @@ def _first(faults: NDArray[np.bool_]) -> int | None:
 
 
 class _Check:
-    def __init__(self, jobs: Jobs, layout: Layout, names: Sequence[str] | None) -> None:
-        self.jobs, self.rows, self.names = jobs, layout, names
+    def __init__(self, jobs: Jobs, layout: Layout, names: Sequence[str] | None, first: int) -> None:
+        self.jobs, self.rows, self.names, self.first_machine = jobs, layout, names, first
         reach = largest(layout.start) + largest(layout.setup) + largest(layout.amount)
         self.end = wholes(layout.start, reach) + layout.setup + layout.amount
 
@@ -166,15 +173,18 @@ class _Check:
     def _overlap(self, earlier: int, later: int) -> ScheduleError:
         return ScheduleError(
             f"{self._part(earlier)} runs until {self._time(self.end[earlier])}, but job "
-            f"{self._name(self.rows.job[later])} on machine {self.rows.machine[later]} "
+            f"{self._name(self.rows.job[later])} on machine {self._machine(later)} "
             f"starts at {self._time(self.rows.start[later])}."
         )
 
     def _name(self, job: int) -> str:
         return str(job) if self.names is None else repr(self.names[job])
 
+    def _machine(self, row: int) -> int:
+        return int(self.rows.machine[row]) + self.first_machine
+
     def _part(self, row: int) -> str:
-        return f"Job {self._name(self.rows.job[row])} on machine {self.rows.machine[row]}"
+        return f"Job {self._name(self.rows.job[row])} on machine {self._machine(row)}"
 
     def _time(self, value: int) -> str:
         return str(int(value) * self.jobs.unit / self.rows.scale)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -103,6 +104,24 @@ class Schedule:
     def total_setup(self) -> Exact:
         """The time that all machines together spend on setups."""
         return tidy(self._layout.total_setup * self.instance._jobs.unit)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save as .csv, .tsv, .xlsx or .json, whole or not at all. `nfold check` reads them."""
+        from nfold.formats.schedule_writer import write_schedule
+
+        write_schedule(self, path)
+
+    def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Any = None) -> Any:
+        """Draw a Gantt chart, on `ax` if given, and save it to `path`. Returns the Figure."""
+        from nfold.plot import gantt
+
+        return gantt(self, path, ax)
+
+    def plot_history(self, path: str | os.PathLike[str] | None = None, *, ax: Any = None) -> Any:
+        """Like `plot`, for the makespan and the bound over the time of the run."""
+        from nfold.plot import history
+
+        return history(self.history, self.seconds, path, ax)
 
     def __repr__(self) -> str:
         return (

@@ -1,0 +1,1 @@
+"""Checking a saved answer against its problem, in exact numbers."""

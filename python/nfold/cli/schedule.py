@@ -1,0 +1,77 @@
+"""nfold schedule"""
+
+from argparse import Namespace
+from collections.abc import Mapping
+
+from nfold import plot
+from nfold.cli.console import Exit, best_answer, check_distinct, run_options, saving
+from nfold.cli.summary import schedule_summary, sweep_summary
+from nfold.cli.tables import table_request
+from nfold.errors import InputError
+from nfold.extras import require
+from nfold.formats import schedule_writer, sweeps
+from nfold.formats.jobs import read_jobs
+from nfold.formats.output import check_destination
+from nfold.many import sweep
+from nfold.scheduling.driver import schedule
+from nfold.scheduling.instance import Instance
+from nfold.scheduling.result import Schedule
+
+
+def run(arguments: Namespace) -> Exit:
+    is_range = isinstance(arguments.machines, range)
+    if is_range and arguments.plot_history:
+        raise InputError("--plot-history draws one run. Give --machines one number.")
+    check_distinct(arguments.file, arguments.output, arguments.plot, arguments.plot_history)
+    if (
+        arguments.output
+        and check_destination(arguments.output, schedule_writer.SUFFIXES) == ".xlsx"
+    ):
+        require("openpyxl")
+    for picture in filter(None, (arguments.plot, arguments.plot_history)):
+        plot.check_picture(picture)
+    machines = arguments.machines[0] if is_range else arguments.machines
+    instance, unit = read_jobs(arguments.file, table_request(arguments, machines, arguments.unit))
+    return (_compare if is_range else _schedule)(instance, unit, arguments)
+
+
+def _schedule(instance: Instance, unit: str | None, arguments: Namespace) -> Exit:
+    options = run_options(arguments)
+    plan, interrupted = best_answer(lambda: schedule(instance, eps=arguments.eps, **options))
+    with saving():
+        try:
+            if arguments.output:
+                schedule_writer.write_schedule(plan, arguments.output, unit)
+            if arguments.plot:
+                plot.gantt(plan, arguments.plot, unit=unit)
+            if arguments.plot_history:
+                plot.history(plan.history, plan.seconds, arguments.plot_history)
+        finally:  # a full disk must not cost the answer
+            show = schedule_writer.schedule_json if arguments.json else schedule_summary
+            print(show(plan, unit).rstrip())
+    return Exit.INTERRUPTED if interrupted else _status([plan])
+
+
+def _compare(instance: Instance, unit: str | None, arguments: Namespace) -> Exit:
+    options = run_options(arguments) | {"eps": arguments.eps}
+    plans: Mapping[int, Schedule | Exception]
+    plans, interrupted = best_answer(lambda: sweep(instance, arguments.machines, **options))
+    done = {machines: plan for machines, plan in plans.items() if isinstance(plan, Schedule)}
+    failures = [plan for plan in plans.values() if isinstance(plan, Exception)]
+    if not done:
+        raise KeyboardInterrupt if interrupted else failures[0]
+    with saving():
+        try:
+            if arguments.output:
+                sweeps.write_sweep(plans, arguments.output, unit)
+            if arguments.plot:
+                plot.by_machines(done, arguments.plot, unit)
+        finally:
+            print((sweeps.sweep_json if arguments.json else sweep_summary)(plans, unit).rstrip())
+    if failures and not interrupted:
+        raise failures[0]
+    return Exit.INTERRUPTED if interrupted else _status(list(done.values()))
+
+
+def _status(plans: list[Schedule]) -> Exit:
+    return Exit.LIMIT if any(plan.status == "feasible" for plan in plans) else Exit.DONE

@@ -1,0 +1,63 @@
+"""nfold solve"""
+
+from argparse import Namespace
+
+from nfold import plot
+from nfold.cli.console import Exit, best_answer, check_distinct, run_options, saving
+from nfold.cli.summary import result_summary
+from nfold.errors import InputError
+from nfold.formats.blocks import find_blocks
+from nfold.formats.bricks import Decomposed, decompose
+from nfold.formats.dec import read_dec
+from nfold.formats.linear import LinearModel
+from nfold.formats.output import check_destination, write_file
+from nfold.formats.programs import read_program
+from nfold.formats.results import result_json
+from nfold.formats.source import read_source
+from nfold.result import Result
+from nfold.solver import solve
+
+
+def run(arguments: Namespace) -> Exit:
+    check_distinct(arguments.file, arguments.dec, arguments.output, arguments.plot_history)
+    if arguments.output:
+        check_destination(arguments.output, (".json",))
+    if arguments.plot_history:
+        plot.check_picture(arguments.plot_history)
+    problem = read_program(read_source(arguments.file))
+    if isinstance(problem, LinearModel):
+        decomposed = _decomposed(problem, arguments.dec)
+        program, model = decomposed.program, problem
+    elif arguments.dec:
+        raise InputError(f"--dec is for MPS and LP files. {arguments.file} states its own bricks.")
+    else:
+        program, model = problem, None
+    options = run_options(arguments)
+    result, interrupted = best_answer(lambda: solve(program, gap=arguments.gap, **options))
+    with saving():
+        if model is not None:
+            result = decomposed.translated(result)
+        try:
+            if arguments.output:
+                write_file(arguments.output, result_json(result, problem).encode())
+            if arguments.plot_history:
+                plot.history(result.history, result.seconds, arguments.plot_history)
+        finally:  # a full disk must not cost the answer
+            if arguments.json:
+                print(result_json(result, problem), end="")
+            else:
+                print(result_summary(result, program, model))
+    return Exit.INTERRUPTED if interrupted else _status(result)
+
+
+def _decomposed(model: LinearModel, dec: str | None) -> Decomposed:
+    if dec is None:
+        return decompose(model, find_blocks(model, "If you know its blocks, give them with --dec."))
+    source = read_source(dec)
+    return decompose(model, read_dec(source.text(), source.name, model))
+
+
+def _status(result: Result) -> Exit:
+    if result.status in ("infeasible", "unbounded"):
+        return Exit.NO_OPTIMUM
+    return Exit.DONE if result.status == "optimal" or result.stopped_by == "goal" else Exit.LIMIT

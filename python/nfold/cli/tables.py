@@ -1,0 +1,12 @@
+"""The options for reading a table of jobs, which `schedule` and `check` share."""
+
+from argparse import Namespace
+
+from nfold.formats.job_rows import TimeOptions
+from nfold.formats.jobs import Request
+
+
+def table_request(arguments: Namespace, machines: int | None, unit: str | None) -> Request:
+    times = TimeOptions(arguments.setup, unit, arguments.decimal)
+    columns = dict(arguments.column)
+    return Request(machines, arguments.model, columns, arguments.sheet, arguments.encoding, times)

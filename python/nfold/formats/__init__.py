@@ -1,0 +1,1 @@
+"""Reading and writing files. On bad input, every reader raises InputError and nothing else."""

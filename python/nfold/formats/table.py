@@ -1,0 +1,226 @@
+"""Rows and columns, from delimited text or from records, with the place of every cell."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from nfold.errors import InputError
+from nfold.exact import shown
+from nfold.limits import MAX_TABLE_CELLS
+
+Row: TypeAlias = tuple[int, Sequence[Any]]  # its number in the file, and its cells
+HeaderScore: TypeAlias = Callable[[Sequence[Any]], int]  # how many wanted columns a row names
+
+_HEADER_WITHIN = 50  # filled rows; more would only let a data row pass for the header
+_DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and the rows below it. Every row is as long as the header, and none is blank."""
+
+    name: str
+    header: list[str]
+    rows: list[Row]
+    row_word: str  # "line", "row" or "record"
+    above: Sequence[Row] = ()  # the filled rows above the header
+    delimiter: str = ""
+
+    def place(self, number: int, column: int) -> str:
+        return f'{self.name}, {self.row_word} {number}, column "{self.header[column]}"'
+
+
+def cell_text(cell: object) -> str:
+    """A cell as a name or label: trimmed, and 17 rather than 17.0."""
+    if isinstance(cell, str):
+        return cell.strip().strip(_INVISIBLE).strip()
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    if isinstance(cell, int) and cell.bit_length() > 1000:
+        return shown(cell)
+    return "" if cell is None else str(cell)
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell_text(cell))
+
+
+def filled_rows(rows: Iterable[Row], name: str) -> Iterator[Row]:
+    """The rows that are not blank."""
+    seen = 0
+    for row in rows:
+        seen += len(row[1]) + 1
+        if seen > MAX_TABLE_CELLS:
+            raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+        if not all(map(is_blank, row[1])):
+            yield row
+
+
+def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:
+    """The best score among the first rows, and the index of the first row that has it."""
+    scores = [score(cells) for _, cells in itertools.islice(rows, _HEADER_WITHIN)]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def from_rows(
+    name: str, rows: list[Row], score: HeaderScore, row_word: str, delimiter: str = ""
+) -> Table:
+    """Find the header among filled rows; what stands above it is a title."""
+    if not rows:
+        raise InputError(f"{name} is empty.")
+    _, at = find_header(rows, score)
+    header = [" ".join(cell_text(cell).split()) for cell in rows[at][1]]
+    body, width = rows[at + 1 :], len(header)
+    if width * len(body) > MAX_TABLE_CELLS:
+        raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+    if delimiter and score(header):
+        _check_widths(name, header, body, delimiter)
+    fitted = [
+        row
+        if len(row[1]) == width
+        else (row[0], [*row[1][:width], *[None] * (width - len(row[1]))])
+        for row in body
+    ]
+    return Table(name, header, fitted, row_word, rows[:at], delimiter)
+
+
+def _check_widths(name: str, header: list[str], body: list[Row], delimiter: str) -> None:
+    """A stray delimiter, as in an unquoted 1,234, moves the rest of its row one column on."""
+    named = max(column for column, title in enumerate(header) if title) + 1
+    usual = max(len(header), min((len(cells) for _, cells in body), default=0))
+    for number, cells in body:
+        if len(cells) <= named:
+            continue
+        split = _split_number(cells[: named + 1]) if delimiter == "," else None
+        spills = not all(map(is_blank, cells[len(header) :]))
+        if spills or (split is not None and len(cells) > usual):
+            advice = f"A value that holds {delimiter!r} must be in double quotes."
+            if split is not None:
+                value = shown(",".join(cells[split : split + 2]))
+                advice = (
+                    f'If {value} in column "{header[split]}" or a value like it is one number, '
+                    "write it without the comma."
+                )
+            raise InputError(
+                f"{name}, line {number} has {len(cells)} cells, but the header has {named}: "
+                f"{shown(delimiter.join(cells))}. {advice}"
+            )
+
+
+def _split_number(cells: Sequence[str]) -> int | None:
+    """The column where two neighbouring cells are likeliest to be the halves of one number."""
+    pairs = [f"{left.strip()},{right.rstrip()}" for left, right in itertools.pairwise(cells)]
+    for pattern in (r"\d{1,3},\d{3}(\.\d+)?", r"\d+,\d+"):
+        for column, pair in enumerate(pairs):
+            if re.fullmatch(pattern, pair):
+                return column
+    return None
+
+
+def from_text(name: str, text: str, score: HeaderScore) -> Table:
+    """Delimited text. The delimiter is the one under which a row looks most like the header."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = _split(name, text[: 2**18], delimiter, strict=False)
+        first = list(itertools.islice(rows, _HEADER_WITHIN))
+        best, at = find_header(first, score)
+        return best, len(first[at][1]) if first else 0
+
+    if declared := _SEP_LINE.match(text):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = max(_DELIMITERS, key=merit)
+    return from_rows(
+        name, list(_split(name, text, delimiter, strict=True)), score, "line", delimiter
+    )
+
+
+def _split(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
+    if strict and '"' in text:  # padding after a closing quote is no fault
+        text = re.sub(
+            f'(?<=[^"\n{re.escape(delimiter)}])" +(?={re.escape(delimiter)}|\n|$)', '"', text
+        )
+    reader = csv.reader(
+        io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict
+    )
+
+    def numbered() -> Iterator[Row]:
+        line = 1
+        try:
+            for cells in reader:
+                if reader.line_num > line and strict:
+                    _check_swallowed_rows(name, line, cells, delimiter)
+                yield line, cells
+                line = reader.line_num + 1
+        except csv.Error as error:
+            if strict:
+                raise InputError(
+                    f"{name}, line {line} cannot be split into cells ({error}). "
+                    "Check that every double quote that opens a cell also closes it."
+                ) from None
+
+    return filled_rows(numbered(), name)
+
+
+def _check_swallowed_rows(name: str, line: int, cells: list[str], delimiter: str) -> None:
+    """Two stray quotes on different lines make one cell of all the rows between them."""
+    for column, cell in enumerate(cells):
+        first, *rest = cell.split("\n")
+        ends_a_row = first.count(delimiter) == len(cells) - 1 - column
+        if rest and delimiter in cell and ends_a_row and rest[-1].count(delimiter) == column:
+            raise InputError(
+                f"{name}, line {line}: a double quote is not closed until line "
+                f"{line + len(rest)}, which makes one cell of {shown(cell)}. Close or remove it."
+            )
+
+
+def from_records(name: str, records: Iterable[Any], score: HeaderScore) -> Table:
+    """Mappings or named tuples, one for each row; or lists, of which one is the header."""
+    items = [item._asdict() if hasattr(item, "_asdict") else item for item in records]
+    if all(isinstance(item, list | tuple) for item in items):
+        return from_rows(name, list(filled_rows(enumerate(items, 1), name)), score, "row")
+    for number, item in enumerate(items, 1):
+        if not isinstance(item, Mapping):
+            raise InputError(
+                f"{name}, record {number} is {shown(item)}. It must map column names to values."
+            )
+    keys = list(dict.fromkeys(key for item in items for key in item))
+    rows = (
+        (number, [_known(item.get(key)) for key in keys]) for number, item in enumerate(items, 1)
+    )
+    return Table(name, [cell_text(key) for key in keys], list(filled_rows(rows, name)), "record")
+
+
+def from_columns(name: str, columns: Iterable[tuple[object, Any]]) -> Table:
+    """(title, values) for each column. The values may be a mapping from row labels."""
+    pairs = [(cell_text(title), values) for title, values in columns]
+    if pairs and all(isinstance(values, Mapping) for _, values in pairs):
+        labels = dict.fromkeys(label for _, values in pairs for label in values)
+        if len(labels) * len(pairs) > MAX_TABLE_CELLS:
+            raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+        pairs = [(title, [values.get(label) for label in labels]) for title, values in pairs]
+    for title, values in pairs:
+        if isinstance(values, str | Mapping) or not hasattr(values, "__len__"):
+            raise InputError(f"{name}: {shown(title)} is {shown(values)}. It must be a list.")
+        if len(values) != len(pairs[0][1]):
+            raise InputError(
+                f"{name}: {shown(title)} has {len(values)} entries, "
+                f"but {shown(pairs[0][0])} has {len(pairs[0][1])}."
+            )
+    cells = zip(*(map(_known, values) for _, values in pairs), strict=True)
+    rows = list(filled_rows(enumerate(cells, 1), name))
+    return Table(name, [title for title, _ in pairs], rows, "record")
+
+
+def _known(cell: Any) -> Any:
+    """None for the ways in which pandas and NumPy say "missing"."""
+    missing = type(cell).__name__ in ("NAType", "NaTType")
+    return None if missing or (isinstance(cell, float | np.floating) and cell != cell) else cell

@@ -1,0 +1,185 @@
+"""Many runs at once, in this process or on any executor."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import CancelledError, Executor, Future
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from nfold.control import Progress
+from nfold.errors import InputError, Interrupted
+from nfold.exact import shown, whole
+from nfold.limits import MAX_MACHINES, MAX_SWEEP
+from nfold.program import Program
+from nfold.result import Result
+from nfold.scheduling.driver import schedule
+from nfold.scheduling.instance import Instance
+from nfold.scheduling.result import Schedule
+from nfold.solver import solve
+
+_Task: TypeAlias = Callable[[], Any]
+
+
+def map(
+    problems: Iterable[Instance | Program], *, executor: Executor | None = None, **options: Any
+) -> list[Schedule | Result | Exception]:
+    """Schedule each instance and solve each program.
+
+    Args:
+        problems: Instances and programs, in any mix.
+        executor: Any `concurrent.futures` executor, such as a process pool or Dask's
+            `client.get_executor()`. Without one, the items run here, one after another.
+        options: Those of `schedule` and `solve`; each item gets the ones that apply to it. A
+            limit holds for each item. With an executor, `threads` is 1 unless it is given.
+
+    Returns:
+        The answers, in order. In the place of an item that failed stands its exception.
+
+    Raises:
+        Interrupted: Ctrl-C ended the runs. Its `result` is the list so far, with a CancelledError
+            for each item that has no answer.
+    """
+    options = _options(options, executor, (schedule, solve))
+    return _run_all([partial(_run, problem, options) for problem in problems], executor)
+
+
+def sweep(
+    instance: Instance, machines: Iterable[int], *, executor: Executor | None = None, **options: Any
+) -> dict[int, Schedule | Exception]:
+    """Schedule the same jobs on each of several numbers of machines.
+
+    Args:
+        instance: The jobs. Its own number of machines plays no part.
+        machines: The numbers to try, such as `range(2, 13)`.
+        executor, options: As for `map`.
+
+    Returns:
+        For each number, in rising order, its schedule or the exception that ended its run. More
+        machines never have a longer makespan.
+
+    Raises:
+        Interrupted: As for `map`, with the dict so far.
+
+    >>> plans = sweep(Instance("splittable", 1, [12], [1]), range(1, 5))
+    >>> min(m for m, plan in plans.items() if plan.makespan <= 5)
+    3
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance is {shown(instance)}. It must be an nfold.Instance.")
+    if not isinstance(machines, Iterable):
+        raise InputError(
+            f"machines is {shown(machines)}. It must list numbers, as range(2, 9) does."
+        )
+    listed = list(itertools.islice(machines, MAX_SWEEP + 1))
+    if len(listed) > MAX_SWEEP:
+        raise InputError(f"machines lists more than the limit of {MAX_SWEEP:,} numbers.")
+    counts = sorted({whole(m, f"machines[{k}]", 1, MAX_MACHINES) for k, m in enumerate(listed)})
+    options = _options(options, executor, (schedule,))
+    try:
+        plans = _run_all([partial(_run_on, instance, m, options) for m in counts], executor)
+    except Interrupted as stop:
+        raise Interrupted(_never_worse(counts, stop.result)) from None
+    return _never_worse(counts, plans)
+
+
+def _takes(function: Callable[..., Any]) -> list[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
+
+
+def _options(
+    given: Mapping[str, Any], executor: Executor | None, functions: Iterable[Callable[..., Any]]
+) -> dict[str, Any]:
+    known = dict.fromkeys(name for function in functions for name in _takes(function))
+    for name in given:
+        if name not in known:
+            raise TypeError(f"There is no option {name!r}. The options are {', '.join(known)}.")
+    return {**({} if executor is None else {"threads": 1}), **given}
+
+
+def _run(problem: object, options: Mapping[str, Any]) -> Any:
+    if not isinstance(problem, Instance | Program):
+        raise InputError(f"{shown(problem)} is neither an nfold.Instance nor an nfold.Program.")
+    function: Callable[..., Any] = schedule if isinstance(problem, Instance) else solve
+    return function(
+        problem, **{name: options[name] for name in _takes(function) if name in options}
+    )
+
+
+def _run_on(jobs: Instance, machines: int, options: Mapping[str, Any]) -> Schedule:
+    instance = Instance(jobs.model, machines, jobs.processing, jobs.setup, jobs.classes, jobs.names)
+    return schedule(instance, **options)
+
+
+def _run_all(tasks: list[_Task], executor: Executor | None) -> list[Any]:
+    answers: list[Any] = [CancelledError("interrupted before it had an answer") for _ in tasks]
+    try:
+        if executor is None:
+            _run_here(tasks, answers)
+        else:
+            _run_there(tasks, answers, executor)
+    except KeyboardInterrupt:
+        raise Interrupted(answers) from None
+    return answers
+
+
+def _run_here(tasks: list[_Task], answers: list[Any]) -> None:
+    for index, task in enumerate(tasks):
+        try:
+            answers[index] = task()
+        except Interrupted as stop:
+            answers[index] = stop.result
+            raise
+        except Exception as error:
+            answers[index] = error
+
+
+def _run_there(tasks: list[_Task], answers: list[Any], executor: Executor) -> None:
+    futures: dict[int, Future[Any]] = {}
+    try:
+        for index, task in enumerate(tasks):
+            try:
+                futures[index] = executor.submit(task)
+            except Exception as error:  # the pool broke, or the item cannot be sent
+                answers[index] = error
+        for index, future in futures.items():
+            answers[index] = _outcome(future)
+    except KeyboardInterrupt:
+        for future in futures.values():
+            future.cancel()
+        for index, future in futures.items():
+            if future.done():
+                answers[index] = _outcome(future)
+        raise
+
+
+def _outcome(future: Future[Any]) -> Any:
+    try:
+        error = future.exception()
+    except CancelledError as cancelled:
+        return cancelled
+    if isinstance(error, Interrupted):  # Ctrl-C reaches the processes of a local pool too
+        return error.result
+    if error is not None and not isinstance(error, Exception):
+        return CancelledError(f"the worker was stopped by {type(error).__name__}")
+    return future.result() if error is None else error
+
+
+def _never_worse(counts: list[int], plans: list[Any]) -> dict[int, Schedule | Exception]:
+    """Runs stop anywhere within eps, but a schedule stays valid when a machine is added."""
+    best: Schedule | None = None
+    for index, plan in enumerate(plans):
+        if not isinstance(plan, Schedule):
+            continue
+        if best is not None and best.makespan < plan.makespan:
+            plan = replace(plan, _layout=best._layout, schedule_source=best.schedule_source)
+            last = Progress(
+                plan.seconds, plan.makespan, plan.lower_bound, plan.gap, "fewer machines"
+            )
+            plan = replace(plan, history=(*plan.history, last))
+        best = plans[index] = plan
+    return dict(zip(counts, plans, strict=True))
