@@ -28,8 +28,18 @@ if(NOT MSVC)
   # Without contraction the search takes the same path on every processor.
   target_compile_options(nfold_core PUBLIC -Wall -Wextra -Wshadow -ffp-contract=off
                                            $<$<BOOL:${NFOLD_WERROR}>:-Werror>)
+  # Only the loops over dense tables gain from -O3, which takes much longer to compile.
+  target_compile_options(nfold_core PUBLIC $<$<CONFIG:Release>:-O2>)
+  set_source_files_properties(cpp/bricks/kernels.cpp cpp/bricks/knapsack.cpp cpp/bricks/listed.cpp
+                              cpp/bricks/path.cpp PROPERTIES COMPILE_OPTIONS -O3)
 endif()
+
+# Reading these headers is most of the time that a file takes to compile.
+set(standard_headers <algorithm> <array> <chrono> <cmath> <deque> <functional> <map> <memory>
+                     <numeric> <optional> <set> <span> <string> <unordered_map> <vector>)
+target_precompile_headers(nfold_core PRIVATE ${standard_headers})
 
 pybind11_add_module(_core ${binding_sources})
 target_link_libraries(_core PRIVATE nfold_core)
+target_precompile_headers(_core PRIVATE <pybind11/numpy.h> <pybind11/stl.h>)
 install(TARGETS _core DESTINATION nfold)

@@ -10,5 +10,7 @@ namespace nfold {
 const char* stop_name(Stop reason);
 
 void bind_control(pybind11::module_& module);
+void bind_model(pybind11::module_& module);
+void bind_solve(pybind11::module_& module);
 
 }  // namespace nfold

@@ -3,4 +3,6 @@
 PYBIND11_MODULE(_core, module) {
   module.doc() = "The private C++ core of nfold.";
   nfold::bind_control(module);
+  nfold::bind_model(module);
+  nfold::bind_solve(module);
 }

@@ -1,0 +1,82 @@
+// The augmentation of Eisenbrand, Hunkenschröder and Klein: from a feasible point, take the best
+// step of each length λ = 1, 2, 4, … whose partial sums stay within a radius.
+#pragma once
+
+#include <deque>
+
+#include "augment/choices.hpp"
+#include "augment/norm_bounds.hpp"
+#include "relaxation/rounding.hpp"
+
+namespace nfold {
+
+class Augmenter {
+ public:
+  enum class Progress {
+    improved,
+    stuck,       // no step within the radius, which has grown if need be
+    exhausted,   // no step, and the radius cut off nothing
+    norm_bound,  // no step, and the radius holds every Graver element
+    out_of_memory,
+  };
+
+  // `start` places the bricks within their regions, and may miss the global rows. Then an auxiliary
+  // program comes first: extra variables take up the difference, and their sum is the objective.
+  Augmenter(const Problem& problem, std::vector<Region> regions, const Solution& start,
+            Context& context);
+
+  Progress advance();
+
+  bool is_feasible() const { return is_feasible_; }
+  Int steps() const { return steps_; }
+  Solution solution() const;
+
+ private:
+  struct Block {
+    const Matrix* A1;
+    Region region;
+    Costs costs;
+    Copies copies = {};
+  };
+
+  // `copies` copies of a block go from one point to another.
+  struct Change {
+    int block;
+    const Point* from;
+    Point to;
+    Int copies;
+    Integer cost;
+  };
+
+  struct Step {
+    std::vector<Change> changes;
+    Integer cost;
+    bool is_complete = true, is_exact = true, is_full = false;
+  };
+
+  struct Option {
+    std::vector<Int> shift;
+    Change change;
+  };
+
+  void add_single_variable(int row, int sign, Int value, Int upper, const Int* cost);
+  void finish_auxiliary_program();
+  std::vector<Point> directions(const Region& region, PointView x, Int length, Step& step);
+  std::vector<Option> options(int block, const Point& from, Int stride, Int copies, Step& step);
+  Step best_step(Int length);
+
+  const Problem& problem_;
+  Context& context_;
+  NormBound norms_;
+  std::vector<Block> blocks_;  // the bricks, then the slacks, then the auxiliary variables
+  std::size_t first_auxiliary_;
+  std::deque<Matrix> units_;
+  Matrix no_rows_{0};
+  Shape no_shape_{&no_rows_, {}};
+  bool is_feasible_ = false;
+  Int radius_ = 1, steps_ = 0;
+  int failures_ = 0;  // at this radius
+  std::uint64_t shuffles_ = 0;
+};
+
+}  // namespace nfold

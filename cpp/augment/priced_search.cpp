@@ -1,0 +1,89 @@
+#include "augment/priced_search.hpp"
+
+#include <algorithm>
+
+namespace nfold {
+namespace {
+
+// The budget grows by this share of itself while the tables are large, and faster while they are
+// tiny. A larger share repeats less work, but overshoots more.
+constexpr double kGrowth = 0.25;
+constexpr std::size_t kSmallTable = 200;
+
+constexpr std::size_t kStatesPerMove = 16;  // sets how many moves are worth gathering
+constexpr std::size_t kMostMoves = 1 << 17;
+constexpr int kMostRounds = 200;
+
+// A budget at which about as many bricks can move as it takes to set the rows right.
+double first_budget(const Problem& problem, const Pricing& pricing) {
+  std::vector<double> least(std::min(2 * problem.rows() + 2, problem.size()));
+  std::ranges::partial_sort_copy(pricing.margin, least);
+  while (!least.empty() && !std::isfinite(least.back())) least.pop_back();
+  return least.empty() ? 0 : least.back();
+}
+
+}  // namespace
+
+PricedSearch::PricedSearch(const Problem& problem, const Pricing& pricing, const Rounding& rounding,
+                           Integer bound, Context& context)
+    : problem_(problem),
+      pricing_(pricing),
+      rounding_(rounding),
+      context_(context),
+      bound_(std::max(bound, *pricing.bound())) {
+  goal_ = floor_div(pricing.total + Integer::nearest(first_budget(problem, pricing)),
+                    pricing.prices.denominator);
+}
+
+std::size_t PricedSearch::attempt(const Neighbourhood& around, Freedom freedom,
+                                  std::size_t most_states, const Hooks& hooks) {
+  const Int enough = floor_div(excess(bound_), around.unit).narrow();
+  const Finding finding = select_moves(around, freedom, enough, most_states, context_.control);
+  if (finding.moves) {
+    const auto changes = apply(around, rounding_, *finding.moves);
+    if (auto solution = changes ? rounding_.solution(*changes) : std::nullopt) {
+      hooks.found(std::move(*solution));
+    }
+  }
+  if (finding.bound) {
+    // Past the budget, the last unit that was rounded down may be partly unexplored.
+    const Integer least =
+        *finding.bound > around.budget ? excess(goal_) + 1 : around.unit * *finding.bound;
+    bound_ = std::max(bound_, ceil_div(pricing_.total + least, pricing_.prices.denominator));
+  }
+  return finding.states;
+}
+
+void PricedSearch::run(std::size_t most_states, const Hooks& hooks) {
+  const auto is_closed = [&] {
+    const std::optional<Integer> ceiling = hooks.ceiling();
+    return ceiling && bound_ > *ceiling;
+  };
+  const std::size_t most_moves =
+      std::clamp<std::size_t>(most_states / kStatesPerMove, 256, kMostMoves);
+  for (int round = 0; round < kMostRounds && !is_closed(); ++round) {
+    goal_ = std::max(bound_, std::min(goal_, hooks.ceiling().value_or(goal_)));
+    const std::optional<Neighbourhood> around =
+        neighbourhood(problem_, pricing_, rounding_, excess(goal_), most_moves, context_);
+    if (!around) return;
+    std::size_t states = 0;
+    for (const Freedom freedom : {Freedom::plentiful, Freedom::none, Freedom::all_ties}) {
+      if (bound_ > goal_ || is_closed()) break;
+      if (freedom == Freedom::plentiful && !has_plentiful_moves(*around)) continue;
+      states = std::max(states, attempt(*around, freedom, most_states, hooks));
+    }
+    if (!hooks.proved(bound_) || is_closed()) return;
+    if (bound_ <= goal_) {
+      // Too large: the next try aims between the bound and this goal.
+      const bool is_cornered = goal_ == bound_ || round > 0;
+      goal_ = floor_div(goal_ + bound_, 2);
+      if (is_cornered) return;
+      continue;
+    }
+    const double growth = states < kSmallTable ? 4 * kGrowth : kGrowth;
+    goal_ += Integer::nearest(growth * ratio(excess(goal_), pricing_.prices.denominator));
+    if (2 * states > most_states) return;
+  }
+}
+
+}  // namespace nfold

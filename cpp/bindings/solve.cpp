@@ -1,0 +1,182 @@
+#include "search/solve.hpp"
+
+#include <map>
+
+#include "bindings/bindings.hpp"
+#include "bindings/numbers.hpp"
+
+namespace py = pybind11;
+
+namespace nfold {
+namespace {
+
+using CopyList = std::vector<std::tuple<int, FlatArray, Int>>;
+
+// An Outcome in Python's terms.
+struct Answer {
+  std::string status, stopped_by, proof;
+  std::optional<Integer> objective, bound, price_bound;
+  std::optional<FlatArray> x, ray;
+  py::list copies, mixture;
+  Int steps, nodes, relaxations;
+  std::vector<Integer> prices;
+  Integer denominator = 1;
+  bool farkas = false;
+  std::optional<double> mixture_cost;
+};
+
+std::vector<std::size_t> starts_of(const Model& model) {
+  std::vector<std::size_t> starts{0};
+  starts.reserve(model.bricks.size() + 1);
+  for (const Model::Brick& brick : model.bricks)
+    starts.push_back(starts.back() + brick.A1->columns());
+  return starts;
+}
+
+Method method_named(const std::string& name) {
+  const std::map<std::string, Method> methods{{"auto", Method::automatic},
+                                              {"augment", Method::augment},
+                                              {"relax", Method::relax},
+                                              {"dive", Method::dive}};
+  if (!methods.contains(name)) throw std::invalid_argument("unknown method " + name);
+  return methods.at(name);
+}
+
+Kernel kernel_named(const std::string& name) {
+  for (const NamedKernel& kernel : kernels()) {
+    if (name.empty() || kernel.name == name) return kernel.scan;
+  }
+  throw std::invalid_argument("this processor has no kernel " + name);
+}
+
+Solution read_solution(const Model& model, const FlatArray& x, const CopyList& copies) {
+  const std::vector<std::size_t> starts = starts_of(model);
+  if (view(x).size() != starts.back()) throw std::invalid_argument("start_x has the wrong size");
+  Solution solution;
+  for (std::size_t i = 0; i < model.bricks.size(); ++i) {
+    if (model.bricks[i].count != 1) continue;
+    solution.add(static_cast<int>(i), view(x).subspan(starts[i], starts[i + 1] - starts[i]), 1);
+  }
+  for (const auto& [brick, point, how_many] : copies) solution.add(brick, view(point), how_many);
+  return solution;
+}
+
+FlatArray zeros(std::size_t size) {
+  FlatArray array(static_cast<py::ssize_t>(size));
+  std::fill_n(array.mutable_data(), size, 0);
+  return array;
+}
+
+void write_solution(const Model& model, const Outcome& outcome, Answer& answer) {
+  const std::vector<std::size_t> starts = starts_of(model);
+  Int* const x = answer.x.emplace(zeros(starts.back())).mutable_data();
+  std::map<int, std::map<Point, Int>> counted;
+  for (const Solution::Group& group : outcome.solution->groups()) {
+    const PointView point = outcome.solution->point(group);
+    if (model.bricks[group.brick].count == 1) {
+      std::ranges::copy(point, x + starts[group.brick]);
+    } else {
+      counted[group.brick][Point(point.begin(), point.end())] += group.copies;
+    }
+  }
+  for (const auto& [brick, points] : counted) {
+    std::vector<Integer> sum(starts[brick + 1] - starts[brick]);
+    for (const auto& [point, how_many] : points) {
+      answer.copies.append(py::make_tuple(brick, to_array(point), how_many));
+      for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += Integer(point[k]) * how_many;
+    }
+    for (std::size_t k = 0; k < sum.size(); ++k) x[starts[brick] + k] = checked_variable(sum[k]);
+  }
+  if (outcome.status != Status::unbounded) return;
+  Int* const ray = answer.ray.emplace(zeros(starts.back())).mutable_data();
+  for (const auto& [brick, direction] : outcome.ray)
+    std::ranges::copy(direction, ray + starts[brick]);
+}
+
+Answer answer_for(const Model& model, const Outcome& outcome) {
+  constexpr const char* kStatuses[] = {"optimal", "feasible", "infeasible", "unbounded", "unknown"};
+  Answer answer;
+  answer.status = kStatuses[static_cast<int>(outcome.status)];
+  answer.stopped_by = stop_name(outcome.stopped_by);
+  answer.proof = outcome.proof;
+  answer.objective = outcome.objective;
+  answer.bound = outcome.bound;
+  answer.steps = outcome.statistics.steps;
+  answer.nodes = outcome.statistics.nodes;
+  answer.relaxations = outcome.statistics.relaxations;
+  if (outcome.solution) write_solution(model, outcome, answer);
+  if (outcome.certificate) {
+    answer.prices = outcome.certificate->prices.values;
+    answer.denominator = outcome.certificate->prices.denominator;
+    answer.farkas = outcome.certificate->prices.ignores_costs;
+    answer.price_bound = outcome.certificate->total;
+  }
+  for (const auto& [brick, point, copies] : outcome.mixture) {
+    answer.mixture.append(py::make_tuple(brick, to_array(point), copies));
+  }
+  answer.mixture_cost = outcome.mixture_cost;
+  return answer;
+}
+
+Answer solve_model(const Model& model, const Control& control, const std::string& method,
+                   const std::pair<Integer, Integer>& gap, const std::optional<Integer>& cutoff,
+                   const std::optional<Integer>& enough, const std::optional<FlatArray>& start_x,
+                   const CopyList& start_copies, const std::vector<double>& prices,
+                   const std::vector<std::pair<std::size_t, FlatArray>>& columns,
+                   std::uint64_t seed, const std::string& kernel, const py::object& progress) {
+  Options options{method_named(method), {gap.first, gap.second, cutoff, enough}};
+  if (start_x) options.start = read_solution(model, *start_x, start_copies);
+  if (prices.size() == model.b1.size()) options.prices = prices;
+  for (const auto& [brick, point] : columns) {
+    if (brick < model.bricks.size())
+      options.columns.emplace_back(brick, Point(view(point).begin(), view(point).end()));
+  }
+  if (!progress.is_none()) {
+    options.listener = [&progress](const Incumbent& incumbent, const char* source) {
+      const py::gil_scoped_acquire lock;
+      progress(incumbent.objective(), incumbent.bound(), source);
+    };
+  }
+  const Context context{control, kernel_named(kernel), seed};
+  const Outcome outcome = [&] {
+    const py::gil_scoped_release unlock;
+    return solve(model, options, context);
+  }();
+  return answer_for(model, outcome);
+}
+
+}  // namespace
+
+void bind_solve(py::module_& module) {
+  using namespace py::literals;
+  py::class_<Answer>(module, "Outcome")
+      .def_readonly("status", &Answer::status)
+      .def_readonly("stopped_by", &Answer::stopped_by)
+      .def_readonly("objective", &Answer::objective)
+      .def_readonly("bound", &Answer::bound)
+      .def_readonly("x", &Answer::x)
+      .def_readonly("copies", &Answer::copies)
+      .def_readonly("ray", &Answer::ray)
+      .def_readonly("proof", &Answer::proof)
+      .def_readonly("steps", &Answer::steps)
+      .def_readonly("nodes", &Answer::nodes)
+      .def_readonly("relaxations", &Answer::relaxations)
+      .def_readonly("prices", &Answer::prices)
+      .def_readonly("denominator", &Answer::denominator)
+      .def_readonly("price_bound", &Answer::price_bound)
+      .def_readonly("farkas", &Answer::farkas)
+      .def_readonly("mixture", &Answer::mixture)
+      .def_readonly("mixture_cost", &Answer::mixture_cost);
+  const py::tuple nothing;
+  module.def("solve", &solve_model, "model"_a, "control"_a, py::kw_only(), "method"_a = "auto",
+             "gap"_a = py::make_tuple(0, 1), "cutoff"_a = py::none(), "enough"_a = py::none(),
+             "start_x"_a = py::none(), "start_copies"_a = nothing, "prices"_a = nothing,
+             "columns"_a = nothing, "seed"_a = 0, "kernel"_a = "", "progress"_a = py::none());
+  module.def("kernels", [] {
+    std::vector<std::string> names;
+    for (const NamedKernel& kernel : kernels()) names.push_back(kernel.name);
+    return names;
+  });
+}
+
+}  // namespace nfold

@@ -1,0 +1,12 @@
+// A domain as a dynamic program over its columns, whose state is the partial A2 x. It is compiled
+// once into a layered graph in which the points are the paths.
+#pragma once
+
+#include "bricks/domain.hpp"
+#include "support/control.hpp"
+
+namespace nfold {
+
+Attempt try_diagram(const Region& region, std::size_t most_arcs, Control& control);
+
+}  // namespace nfold

@@ -1,0 +1,49 @@
+// Chooses the kind of domain for a region.
+#pragma once
+
+#include <functional>
+#include <unordered_map>
+
+#include "bricks/domain.hpp"
+#include "bricks/graver_basis.hpp"
+#include "support/control.hpp"
+
+namespace nfold {
+
+class DomainFactory {
+ public:
+  // Must settle any region.
+  using LastResort = std::function<Attempt(const Region&)>;
+
+  DomainFactory(Control& control, LastResort last_resort)
+      : control_(control), last_resort_(std::move(last_resort)) {}
+
+  // The domain of each region, or nothing where it is empty. They share half of the memory.
+  std::vector<DomainPtr> make_all(const std::vector<const Region*>& regions);
+
+  // The points of `domain` with lower <= x[k] <= upper, or nothing.
+  DomainPtr restrict(const Domain& domain, int k, Int lower, Int upper);
+
+  DomainPtr make(Region region);
+
+ private:
+  // What earlier regions of a shape have shown, so that hopeless attempts are not repeated.
+  struct Experience {
+    int failed_lists = 0;
+    double unlistable_volume = 0;  // the logarithm of the last box that had too many points
+    double graver_work = 0;        // the most that was spent in vain
+    std::shared_ptr<const GraverBasis> graver;
+    DomainPtr last_table;
+  };
+
+  Attempt list(const Region& region, double bytes);
+  Attempt tabulate(const Region& region, double cells);
+  Attempt walk(const Region& region, double most_work);
+  Attempt choose(Region region, double bytes);
+
+  Control& control_;
+  LastResort last_resort_;
+  std::unordered_map<const Shape*, Experience> experience_;
+};
+
+}  // namespace nfold

@@ -1,0 +1,283 @@
+#include "bricks/graver_domain.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+
+#include "support/hash.hpp"
+
+namespace nfold {
+namespace {
+
+using Element = std::span<const Matrix::Entry>;
+using Position = std::vector<Wide>;  // the variables and then the slacks
+
+constexpr int kPositionBits = 124;
+constexpr Wide kEndless = Wide{1} << 125;  // a missing bound, and the room up to one
+
+Wide checked_position(const Integer& value) {
+  if (value.bits() > kPositionBits) checked_variable(value);
+  return value.wide();
+}
+
+struct Box {
+  Position lower, upper;
+
+  // How often sign × element fits.
+  Wide room(const Position& at, Element element, int sign) const {
+    Wide fits = kEndless;
+    for (const auto& [k, value] : element) {
+      const bool up = (value > 0) == (sign > 0);
+      if (up ? upper[k] == kEndless : lower[k] == -kEndless) continue;
+      const Wide space = up ? upper[k] - at[k] : at[k] - lower[k];
+      if (space < magnitude(value)) return 0;
+      fits = std::min(fits, floor_div(space, magnitude(value)));
+    }
+    return fits;
+  }
+};
+
+void move(Position& at, Element element, Wide times) {
+  for (const auto& [k, value] : element) at[k] = checked_position(Integer(times) * value + at[k]);
+}
+
+class GraverDomain : public Domain {
+ public:
+  GraverDomain(const Region& region, std::shared_ptr<const GraverBasis> basis)
+      : Domain(region), basis_(std::move(basis)) {
+    for (int k = 0; k < width(); ++k) {
+      box_.lower.push_back(is_finite(region.lower[k]) ? region.lower[k] : -kEndless);
+      box_.upper.push_back(is_finite(region.upper[k]) ? region.upper[k] : kEndless);
+    }
+    for (const int row : basis_->slack_rows) {
+      box_.lower.push_back(region.sense(row) == Sense::at_most ? 0 : -kEndless);
+      box_.upper.push_back(region.sense(row) == Sense::at_most ? kEndless : 0);
+    }
+  }
+
+  bool find_any_point(Control& control);
+
+  bool is_wide() const override { return true; }
+  bool takes_any_squares() const override { return true; }
+  Minimum<Integer> minimize(const Objective<Integer>& objective, std::span<Int> x,
+                            std::vector<Point>*) const override;
+  bool points_up_to(const Objective<Integer>& objective, PointView best, const Integer& limit,
+                    std::size_t most, std::vector<Point>& points) const override;
+  bool steps_up_to(const Objective<Integer>& objective, PointView best, const Integer& budget,
+                   std::vector<Step>& steps) const override;
+
+ private:
+  // The objective changes by slope × λ + curvature × λ² along λ × element.
+  struct Parabola {
+    Integer slope, curvature;
+  };
+
+  int elements() const { return basis_->elements.columns(); }
+  Element element(int i) const { return basis_->elements.column(i); }
+  Int sweep_work() const { return 8 * static_cast<Int>(basis_->elements.entries().size()); }
+
+  Position position(PointView x) const {
+    Position at(x.begin(), x.end());
+    if (basis_->slack_rows.empty()) return at;
+    std::vector<Integer> left(region_.rows());
+    region_.A2().add_product(x, 1, left);
+    for (const int row : basis_->slack_rows) {
+      at.push_back(checked_position(region_.b2[row] - left[row]));
+    }
+    return at;
+  }
+
+  void write(const Position& at, std::span<Int> x) const {
+    for (int k = 0; k < width(); ++k) x[k] = checked_variable(at[k]);
+  }
+
+  Point direction(Element g, int sign) const {
+    Point result(width());
+    for (const auto& [k, value] : g) {
+      if (k < width()) result[k] = sign * value;
+    }
+    return result;
+  }
+
+  Parabola along(const Objective<Integer>& objective, const Position& at, Element g) const {
+    Parabola change;
+    for (const auto& [k, value] : g) {
+      if (k >= width()) break;
+      change.slope += objective.linear[k] * value;
+      if (!objective.quadratic) continue;
+      const Integer bend = objective.quadratic[k] * value;
+      change.slope += bend * (2 * at[k]);
+      change.curvature += bend * value;
+    }
+    return change;
+  }
+
+  bool bring_into_bounds(Position& at, Box& box, int k, Control& control) const;
+
+  std::shared_ptr<const GraverBasis> basis_;
+  Box box_;
+};
+
+// Moves variable k into its bounds without leaving `box`. The box holds the whole domain, so if no
+// element brings the variable nearer, the domain is empty.
+bool GraverDomain::bring_into_bounds(Position& at, Box& box, int k, Control& control) const {
+  while (at[k] < box_.lower[k] || at[k] > box_.upper[k]) {
+    control.tick(sweep_work() / 2);
+    const Wide missing = std::clamp(at[k], box_.lower[k], box_.upper[k]) - at[k];
+    Wide most_gain = 0, best_times = 0;
+    Element best;
+    for (int i = 0; i < elements(); ++i) {
+      const auto entry = std::ranges::find(element(i), k, &Matrix::Entry::row);
+      if (entry == element(i).end()) continue;
+      const int sign = (entry->value > 0) == (missing > 0) ? 1 : -1;
+      const Wide pace = magnitude(entry->value);
+      const Wide times =
+          std::min(box.room(at, element(i), sign), ceil_div(magnitude(missing), pace));
+      const Wide gain = std::min(times * pace, magnitude(missing));
+      if (gain > most_gain)
+        std::tie(most_gain, best_times, best) = std::tuple(gain, sign * times, element(i));
+    }
+    if (most_gain == 0) return false;
+    move(at, best, best_times);
+  }
+  box.lower[k] = box_.lower[k];
+  box.upper[k] = box_.upper[k];
+  return true;
+}
+
+bool GraverDomain::find_any_point(Control& control) {
+  // Start at the point of the bounds that is nearest to zero, and correct it within the lattice.
+  const int rows = region_.rows(), size = static_cast<int>(box_.lower.size());
+  Point start(width());
+  for (int k = 0; k < width(); ++k)
+    start[k] = std::clamp<Int>(0, region_.lower[k], region_.upper[k]);
+  IntegerVector error(basis_->solutions.dimension());
+  region_.A2().add_product(start, 1, error);
+  for (int row = 0; row < rows; ++row) error[row] -= region_.b2[row];
+  if (!basis_->solutions.reduce(error, rows)) return false;
+  for (int i = rows; i < basis_->solutions.dimension(); ++i) {
+    const IntegerVector& pivot = basis_->solutions.basis()[i];
+    if (!pivot.empty()) subtract_multiple(error, floor_div(error[i], pivot[i]), pivot);
+  }
+  Position at(start.begin(), start.end());
+  at.resize(size);
+  for (std::size_t i = 0; i < basis_->columns.size(); ++i) {
+    Wide& value = at[basis_->columns[i]];
+    value = checked_position(error[rows + i] + value);
+  }
+  Box box = box_;
+  for (int k = 0; k < size; ++k) {
+    box.lower[k] = std::min(box.lower[k], at[k]);
+    box.upper[k] = std::max(box.upper[k], at[k]);
+  }
+  for (int k = 0; k < size; ++k) {
+    if (!bring_into_bounds(at, box, k, control)) return false;
+  }
+  any_point_.resize(width());
+  write(at, any_point_);
+  return true;
+}
+
+Minimum<Integer> GraverDomain::minimize(const Objective<Integer>& objective, std::span<Int> x,
+                                        std::vector<Point>*) const {
+  Position at = position(x);
+  thread_local std::vector<Parabola> changes;
+  changes.resize(elements());
+  Minimum<Integer> minimum;
+  for (bool first = true;; first = false) {
+    minimum.work += sweep_work();
+    double most_gain = 0;
+    Wide best_times = 0;
+    Element best;
+    for (int i = 0; i < elements(); ++i) {
+      if (first || objective.quadratic) changes[i] = along(objective, at, element(i));
+      const auto& [slope, curvature] = changes[i];
+      const Integer fall = magnitude(slope);
+      if (fall <= curvature) continue;
+      Wide times = box_.room(at, element(i), -slope.sign());
+      if (times == 0) continue;
+      if (!curvature.is_zero()) {
+        const Integer lowest = floor_div(fall + curvature, 2 * curvature);
+        if (lowest < times) times = lowest.wide();
+      } else if (times == kEndless) {
+        minimum.ray = direction(element(i), -slope.sign());
+        return minimum;
+      }
+      const double gain = ((fall - curvature * times) * times).approximate();
+      if (gain <= most_gain) continue;
+      most_gain = gain;
+      best_times = -slope.sign() * times;
+      best = element(i);
+    }
+    if (best_times == 0) break;
+    move(at, best, best_times);
+  }
+  write(at, x);
+  minimum.value = objective.of(x);
+  minimum.margin = std::numeric_limits<double>::infinity();
+  for (int i = 0; i < elements(); ++i) {
+    for (const int sign : {1, -1}) {
+      const double cost = (changes[i].curvature + changes[i].slope * sign).approximate();
+      if (cost < minimum.margin && box_.room(at, element(i), sign) > 0) minimum.margin = cost;
+    }
+  }
+  return minimum;
+}
+
+// Any point is `best` plus elements that all agree in sign. A separable convex cost is
+// superadditive on such a sum, so each element fits on its own and costs no more than the sum.
+bool GraverDomain::steps_up_to(const Objective<Integer>& objective, PointView best,
+                               const Integer& budget, std::vector<Step>& steps) const {
+  const Position at = position(best);
+  for (int i = 0; i < elements(); ++i) {
+    const auto [slope, curvature] = along(objective, at, element(i));
+    for (const int sign : {1, -1}) {
+      const Integer cost = curvature + slope * sign;
+      const Wide room = cost > budget ? 0 : box_.room(at, element(i), sign);
+      if (room == 0) continue;
+      if (cost.sign() < 0) return false;
+      steps.push_back(
+          {direction(element(i), sign), cost, static_cast<Int>(std::min<Wide>(room, kNoBound))});
+    }
+  }
+  return true;
+}
+
+// By the same argument every partial sum is within the limit too, so a search by steps finds all.
+bool GraverDomain::points_up_to(const Objective<Integer>& objective, PointView best,
+                                const Integer& limit, std::size_t most,
+                                std::vector<Point>& points) const {
+  std::vector<Step> steps;
+  if (!steps_up_to(objective, best, limit - objective.of(best), steps)) return false;
+  const std::size_t first = points.size();
+  Interner seen;
+  const auto visit = [&](const Point& x) {
+    const auto is_x = [&](int other) { return points[first + other] == x; };
+    if (seen.find(hash_with(0, x), is_x).second) points.push_back(x);
+  };
+  Point x(best.begin(), best.end());
+  visit(x);
+  for (std::size_t next = first; next < points.size(); ++next) {
+    for (const Step& step : steps) {
+      for (int k = 0; k < width(); ++k) x[k] = points[next][k] + step.direction[k];
+      if (!region_.is_within_bounds(x) || objective.of(x) > limit) continue;
+      if (!basis_->slack_rows.empty() && !region_.contains(x)) continue;
+      if (std::ranges::any_of(x, [](Int value) { return magnitude(value) > kLargest; }))
+        return false;
+      visit(x);
+      if (points.size() - first > most) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+Attempt make_graver_domain(const Region& region, std::shared_ptr<const GraverBasis> basis,
+                           Control& control) {
+  auto domain = std::make_shared<GraverDomain>(region, std::move(basis));
+  if (!domain->find_any_point(control)) return {nullptr, true};
+  return {std::move(domain)};
+}
+
+}  // namespace nfold

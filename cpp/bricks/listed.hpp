@@ -1,0 +1,71 @@
+// A domain with few points: they are listed once, and scanned at every set of prices.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+
+#include "bricks/domain.hpp"
+
+namespace nfold {
+
+class Listed : public DomainOf<Listed> {
+ public:
+  // A float holds every whole number up to this.
+  static constexpr Int kLargestEntry = 1 << 24;
+
+  // `flat` holds `count` >= 1 points. The bounds shrink to what the points use.
+  Listed(Region region, const std::vector<Int>& flat, int count);
+
+  int count() const { return count_; }
+  void read(int index, std::span<Int> x) const {
+    const float* entry = table_.data() + place(index);
+    for (int k = 0; k < width(); ++k) x[k] = static_cast<Int>(entry[k * kLanes]);
+  }
+  std::size_t bytes() const override { return table_.size() * sizeof(float); }
+
+  // The points within the bounds of `region`.
+  Attempt within(Region region) const;
+
+  Minimum<double> find_minimum(const Objective<double>& objective, std::span<Int> x,
+                               std::vector<Point>* others) const;
+  Minimum<Integer> find_minimum(const Objective<Integer>& objective, std::span<Int> x,
+                                std::vector<Point>* others) const;
+
+  template <class V>
+  bool find_points(const Objective<V>& objective, const V& limit, std::size_t most,
+                   std::vector<Point>& points) const {
+    for (int first = 0; first < count_; first += kLanes) {
+      V values[kLanes] = {};
+      evaluate(objective, first, values);
+      for (int lane = 0; lane < std::min(kLanes, count_ - first); ++lane) {
+        if (values[lane] > limit) continue;
+        if (points.size() >= most) return false;
+        read(first + lane, points.emplace_back(width()));
+      }
+    }
+    return true;
+  }
+
+ private:
+  std::size_t place(int index) const {
+    return static_cast<std::size_t>(index / kLanes) * kLanes * width() + index % kLanes;
+  }
+
+  template <class V>
+  void evaluate(const Objective<V>& objective, int first, V* values) const {
+    const float* entry = table_.data() + place(first);
+    for (int k = 0; k < width(); ++k) {
+      for (int lane = 0; lane < kLanes; ++lane) {
+        values[lane] += objective.term(k, static_cast<Int>(*entry++));
+      }
+    }
+  }
+
+  int count_;
+  std::vector<float> table_;
+};
+
+// Lists the points if there are at most `most`. Adds its steps to `work`.
+Attempt try_listing(const Region& region, Int most, Int& work);
+
+}  // namespace nfold

@@ -1,0 +1,82 @@
+// Exact prices on the global rows, and the objective that they give a brick.
+#pragma once
+
+#include <vector>
+
+#include "relaxation/problem.hpp"
+#include "support/rational.hpp"
+
+namespace nfold {
+
+// π = values / denominator, with π <= 0 on a <= row and π >= 0 on a >= row.
+struct Prices {
+  std::vector<Integer> values;
+  Integer denominator = 1;
+  bool ignores_costs = false;  // as in a proof of infeasibility
+
+  static Prices zero(int rows) { return {std::vector<Integer>(rows)}; }
+  static Prices exactly(const std::vector<Rational>& prices);
+
+  // Valid prices near `guess`. They are simple fractions if such are very near, because then ties
+  // among points stay ties. Otherwise they are as fine as doubles can price exactly.
+  static Prices near(const Frame& frame, std::vector<double> guess, bool ignores_costs = false);
+
+  // Valid prices near these plus `offset`, which may be far smaller than they are.
+  Prices moved(const Frame& frame, const std::vector<double>& offset) const;
+
+  std::vector<double> approximate() const;
+};
+
+// Gives each brick the objective denominator × (cost − π A1 x), in whole numbers.
+class Weigher {
+ public:
+  Weigher(const Frame& frame, const Prices& prices, Kernel kernel);
+
+  // Calls `use` with an Objective<double> if that is exact, and else with an Objective<Integer>.
+  template <class Use>
+  auto visit(const Brick& brick, Use use) {
+    if (fits_double_ && !brick.domain->is_wide()) return use(weigh(brick, fast_));
+    return use(exact(brick));
+  }
+
+  // Valid until the next call.
+  Objective<Integer> exact(const Brick& brick) { return weigh(brick, exact_); }
+
+ private:
+  template <class V>
+  struct Weights {
+    V denominator;
+    std::vector<V> prices, priced, linear, quadratic;
+    const Matrix* block = nullptr;  // that `priced` belongs to
+  };
+
+  template <class V>
+  Objective<V> weigh(const Brick& brick, Weights<V>& weights) const {
+    const int width = brick.width();
+    if (weights.block != brick.A1) {
+      weights.block = brick.A1;
+      weights.priced.assign(width, V(0));
+      weights.linear.resize(width);
+      weights.quadratic.resize(width);
+      for (int k = 0; k < width; ++k) {
+        for (const auto& [row, value] : brick.A1->column(k)) {
+          weights.priced[k] += weights.prices[row] * V(value);
+        }
+      }
+    }
+    const V scale = weights.denominator;
+    const Int* const squares = scale == V(0) ? nullptr : brick.costs.quadratic;
+    for (int k = 0; k < width; ++k) {
+      weights.linear[k] = scale * V(brick.costs.linear[k]) - weights.priced[k];
+    }
+    for (int k = 0; squares && k < width; ++k) weights.quadratic[k] = scale * V(squares[k]);
+    return {weights.linear.data(), squares ? weights.quadratic.data() : nullptr, kernel_};
+  }
+
+  Weights<double> fast_;
+  Weights<Integer> exact_;
+  bool fits_double_;
+  Kernel kernel_;
+};
+
+}  // namespace nfold

@@ -1,0 +1,65 @@
+#include "relaxation/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nfold {
+namespace {
+
+// Of the numbers that are not zero.
+struct Mean {
+  double sum = 0, count = 0;
+
+  void add(double value) {
+    sum += std::abs(value);
+    count += value != 0;
+  }
+  double value() const { return count > 0 ? sum / count : 1; }
+};
+
+}  // namespace
+
+Frame::Frame(std::vector<Sense> senses, const std::vector<Brick>& bricks, Control& control)
+    : sense(std::move(senses)), row_reach(sense.size()) {
+  Mean cost, entry, column;
+  std::vector<double> extent, reach;  // of each variable and row, over a run of equal blocks
+  for (std::size_t i = 0; i < bricks.size(); ++i) {
+    const Brick& brick = bricks[i];
+    const Region& region = brick.domain->region();
+    const bool is_wide = brick.domain->is_wide();
+    has_wide |= is_wide;
+    is_shareable &= brick.domain->is_shareable();
+    control.tick(10 + 2 * brick.width());
+    extent.resize(brick.width());
+    double own = 0;
+    for (int k = 0; k < brick.width(); ++k) {
+      const auto x = static_cast<double>(std::max({Int{1}, -region.lower[k], region.upper[k]}));
+      const auto linear = static_cast<double>(magnitude(brick.costs.linear[k]));
+      const auto square = static_cast<double>(brick.costs.quadratic ? brick.costs.quadratic[k] : 0);
+      cost.add(linear + square);
+      own += (linear + square * x) * x;
+      if (!is_wide) extent[k] = std::max(extent[k], x);
+    }
+    if (!is_wide) cost_reach = std::max(cost_reach, own);
+    // A missing bound shows as a reach above 2^62. The factor covers the rounding of the sum.
+    most_cost += own < 0x1p62 ? own * static_cast<double>(brick.count) * 1.001 : HUGE_VAL;
+    if (i + 1 < bricks.size() && bricks[i + 1].A1 == brick.A1) continue;
+    reach.assign(sense.size(), 0);
+    for (int k = 0; k < brick.width(); ++k) {
+      double norm = 0;
+      for (const auto& [row, value] : brick.A1->column(k)) {
+        const auto size = static_cast<double>(magnitude(value));
+        reach[row] += size * extent[k];
+        norm += size;
+        entry.add(size);
+      }
+      column.add(norm);
+    }
+    std::ranges::transform(reach, row_reach, row_reach.begin(), std::ranges::max);
+    extent.clear();
+  }
+  typical_price = cost.value() / entry.value();
+  typical_shift = 2 * column.value();
+}
+
+}  // namespace nfold

@@ -1,0 +1,36 @@
+// Solves the relaxation in which every brick may be a mixture of its points.
+#pragma once
+
+#include "relaxation/generator.hpp"
+
+namespace nfold {
+
+// With more global rows than this, a dynamic program over their values is out of reach.
+constexpr int kMostTableRows = 40;
+
+struct Relaxation {
+  Verdict verdict = Verdict::stalled;  // never "boxed"; "unbounded" is exact
+  Pricing pricing;
+  std::vector<Share> mixture;  // the direction, if unbounded
+  double objective = 0;
+  bool is_exact = false;
+};
+
+struct WarmStart {
+  std::optional<Prices> prices = {};
+  std::vector<Share> columns = {};  // points of their bricks; the weights do not matter
+};
+
+// Prices all bricks at the guess, or at prices from a sample. `radius` receives how far off they
+// may be.
+Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal& goal,
+                      Context& context, double& radius);
+
+// Uses floating point, and exact numbers after it where its errors could matter.
+Relaxation relax(const Problem& problem, const WarmStart& start, const Goal& goal,
+                 Context& context);
+
+// Carries on in exact numbers.
+void make_exact(const Problem& problem, Relaxation& relaxation, const Goal& goal, Context& context);
+
+}  // namespace nfold

@@ -1,0 +1,28 @@
+#include "relaxation/root.hpp"
+
+#include <algorithm>
+
+namespace nfold {
+
+Root::Root(const Model& model, Control& control, DomainFactory::LastResort last_resort)
+    : merger(model, control), factory(control, std::move(last_resort)) {
+  std::vector<int> number(model.regions().size(), -1);
+  std::vector<const Region*> regions;
+  for (const Model::Brick& brick : merger.bricks()) {
+    if (number[brick.region] >= 0) continue;
+    number[brick.region] = static_cast<int>(regions.size());
+    regions.push_back(&model.region(brick));
+  }
+  domains = factory.make_all(regions);
+  if (std::ranges::count(domains, nullptr) > 0) return;
+  Problem whole{nullptr, model.b1};
+  whole.bricks.reserve(merger.bricks().size());
+  for (const Model::Brick& brick : merger.bricks()) {
+    whole.add(
+        {brick.A1, domains[number[brick.region]].get(), brick.costs, brick.count, whole.size()});
+  }
+  whole.frame = &frame.emplace(model.sense1, whole.bricks, control);
+  problem = std::move(whole);
+}
+
+}  // namespace nfold

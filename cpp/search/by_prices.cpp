@@ -1,0 +1,155 @@
+#include <algorithm>
+#include <cmath>
+
+#include "augment/choices.hpp"
+#include "augment/priced_search.hpp"
+#include "search/dive.hpp"
+#include "search/methods.hpp"
+#include "search/parity.hpp"
+#include "search/tree.hpp"
+
+namespace nfold {
+namespace {
+
+// The tables at the root and the tree take turns, each with this much more effort than before.
+constexpr std::size_t kFirstStates = 1 << 16;
+constexpr int kEffortGrowth = 4;
+constexpr double kLeastTreeWork = 5e6;
+
+// With fewer rows a node is so cheap that the tree's plunges do the diving.
+constexpr int kRowsForDiving = 12;
+
+// Every pass over the whole problem proves a bound, and the best is kept with its prices.
+Goal goal_at_root(Run& run) {
+  const auto keep = [&run](const Pricing& pricing) {
+    if (!pricing.is_bound()) return;
+    const auto& best = run.certificate;
+    if (best &&
+        best->total * pricing.prices.denominator >= pricing.total * best->prices.denominator)
+      return;
+    run.certificate = {pricing.prices, pricing.total};
+    run.incumbent.prove(*pricing.bound(), "relaxation");
+  };
+  return {.cutoff = run.incumbent.targets().cutoff, .on_pricing = keep};
+}
+
+Ray whole_ray(const std::vector<Share>& direction) {
+  Ray ray;
+  std::vector<std::vector<Rational>> sums;
+  Integer scale = 1, common = 0;
+  for (const Shares shares : by_brick(direction)) {
+    ray.emplace_back(shares[0].brick, Point());
+    for (const Rational& value : sums.emplace_back(sum_of(shares))) {
+      scale = lcm(scale, value.bottom());
+    }
+  }
+  for (const auto& sum : sums) {
+    for (const Rational& value : sum) common = gcd(common, (value * scale).top());
+  }
+  for (std::size_t i = 0; i < sums.size(); ++i) {
+    for (const Rational& value : sums[i]) {
+      ray[i].second.push_back(checked_variable(floor_div((value * scale).top(), common)));
+    }
+  }
+  return ray;
+}
+
+// Returns whether the relaxation has a solution to go on from.
+bool take_verdict(Run& run, Verdict verdict, const Pricing& pricing, std::vector<Share> shares) {
+  ++run.statistics.relaxations;
+  if (verdict == Verdict::infeasible) {
+    run.certificate = {pricing.prices, pricing.total};
+    run.incumbent.prove_infeasible("relaxation");
+  } else if (verdict == Verdict::unbounded) {
+    std::ranges::stable_sort(shares, {}, &Share::brick);
+    run.ray = whole_ray(shares);
+  }
+  return verdict == Verdict::solved;
+}
+
+void record_mixture(Run& run, const Pricing& pricing, const std::vector<Share>& mixture,
+                    double cost) {
+  run.mixture_cost = cost;
+  std::vector<bool> is_mixed(run.whole.size());
+  for (const Share& share : mixture) {
+    is_mixed[share.brick] = true;
+    if (!share.is_ray) run.mixture.push_back({share.brick, share.point, approximate(share.weight)});
+  }
+  for (int i = 0; i < run.whole.size(); ++i) {
+    if (is_mixed[i]) continue;
+    const PointView x = run.whole.slice(pricing.x, i);
+    run.mixture.push_back(
+        {i, Point(x.begin(), x.end()), static_cast<double>(run.whole.bricks[i].count)});
+  }
+}
+
+std::unique_ptr<Generator<double>> generator_from(Run& run, const WarmStart& start,
+                                                  const Goal& goal) {
+  double radius = 0;
+  Pricing pricing = first_pricing(run.whole, start, goal, run.context, radius);
+  auto generator =
+      std::make_unique<Generator<double>>(run.whole, std::move(pricing), radius, run.context);
+  for (const Share& share : start.columns) generator->offer(share.brick, share.point, share.is_ray);
+  return generator;
+}
+
+}  // namespace
+
+void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
+  Goal goal = goal_at_root(run);
+  if (!dives) goal.enough = run.incumbent.targets().enough;
+  const auto generator = generator_from(run, start, goal);
+  const Verdict verdict = generator->run(goal);
+  if (verdict == Verdict::stalled || verdict == Verdict::unbounded) {
+    const Relaxation exact = relax(run.whole, start, goal, run.context);
+    if (take_verdict(run, exact.verdict, exact.pricing, exact.mixture)) {
+      record_mixture(run, exact.pricing, exact.mixture, exact.objective);
+    }
+  } else if (take_verdict(run, verdict, generator->pricing(), {})) {
+    record_mixture(run, generator->pricing(), generator->mixture(), generator->objective());
+    if (dives) dive(run.whole, *generator, run.context.seed != 0, run.incumbent, run.context);
+  }
+}
+
+void solve_by_prices(Run& run, const WarmStart& start) {
+  const Problem& whole = run.whole;
+  Incumbent& incumbent = run.incumbent;
+  Control& control = run.context.control;
+  const Relaxation root = relax(whole, start, goal_at_root(run), run.context);
+  if (!take_verdict(run, root.verdict, root.pricing, root.mixture) || incumbent.is_done()) return;
+  const Rounding rounding(whole, root.pricing, root.mixture, run.context);
+  if (auto solution = rounding.solution()) incumbent.offer(whole, std::move(*solution), "rounding");
+  if (incumbent.is_done()) return;
+  if (!is_within_lattice(whole, rounding.residual(), control))
+    return incumbent.prove_infeasible("lattice");
+
+  PricedSearch tables(whole, root.pricing, rounding, *root.pricing.bound(), run.context);
+  const PricedSearch::Hooks hooks{
+      [&] { return incumbent.ceiling(); },
+      [&](Solution solution) { incumbent.offer(whole, std::move(solution), "dynamic program"); },
+      [&](const Integer& bound) {
+        incumbent.prove(bound, "dynamic program");
+        return !incumbent.is_done();
+      }};
+  std::optional<Tree> tree;
+  const std::size_t most_states = states_that_fit(control.memory_bytes() / 2, whole.rows());
+  std::size_t states = std::min(kFirstStates, most_states), tried = 0;
+  double tree_work = kLeastTreeWork;
+  for (int round = 0; !incumbent.is_done(); ++round) {
+    const double before = control.work();
+    if (whole.rows() <= kMostTableRows && states > tried) tables.run(tried = states, hooks);
+    if (incumbent.is_done()) return;
+    if (whole.rows() >= kRowsForDiving) {
+      const auto generator = generator_from(run, {root.pricing.prices, root.mixture}, {});
+      if (generator->run({}) == Verdict::solved)
+        dive(whole, *generator, round, incumbent, run.context);
+    }
+    tree_work = std::max(tree_work, control.work() - before);
+    if (!tree) tree.emplace(whole, root, run.factory, incumbent, run.context, run.statistics.nodes);
+    tree->run(tree_work);
+    tree_work *= whole.rows() <= kMostTableRows ? kEffortGrowth : 1.5;
+    states = std::min(kEffortGrowth * states, most_states);
+  }
+}
+
+}  // namespace nfold

@@ -1,0 +1,32 @@
+// The methods. Each works on a presolved problem, and leaves what it finds in the Run.
+#pragma once
+
+#include "relaxation/relax.hpp"
+#include "relaxation/root.hpp"
+#include "search/solve.hpp"
+
+namespace nfold {
+
+struct Run {
+  const Problem& whole;
+  DomainFactory& factory;
+  Incumbent& incumbent;
+  Context& context;
+  Statistics& statistics;
+  std::optional<Certificate> certificate = {};  // the best prices
+  std::optional<Ray> ray = {};  // once there is one, the program is unbounded if it is feasible
+  std::vector<WeightedPoint> mixture = {};
+  std::optional<double> mixture_cost = {};
+};
+
+// Prices first: the relaxation, then the dynamic program on cheap moves, dives and branching.
+// Returns early if it finds a ray.
+void solve_by_prices(Run& run, const WarmStart& start);
+
+// The relaxation alone, or with one dive.
+void relax_and_dive(Run& run, const WarmStart& start, bool dives);
+
+// Augmentation from a first solution. Returns early if it finds a ray.
+void solve_by_augmenting(Run& run);
+
+}  // namespace nfold

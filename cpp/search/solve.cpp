@@ -1,0 +1,145 @@
+#include "search/solve.hpp"
+
+#include <algorithm>
+#include <new>
+
+#include "search/methods.hpp"
+#include "search/nested.hpp"
+
+namespace nfold {
+namespace {
+
+WarmStart warm_start(const Root& root, const Options& options) {
+  WarmStart start;
+  if (!options.prices.empty()) start.prices = Prices::near(*root.frame, options.prices);
+  for (const auto& [given, point] : options.columns) {
+    const int brick = root.merger.merged_from(given);
+    if (brick >= 0 && root.problem->bricks[brick].domain->region().contains(point)) {
+      start.columns.push_back({brick, point, 0});
+    }
+  }
+  return start;
+}
+
+void run_method(Run& run, Method method, const WarmStart& start) {
+  if (run.incumbent.is_done()) return;
+  if (method == Method::automatic) return solve_by_prices(run, start);
+  if (method == Method::augment) return solve_by_augmenting(run);
+  relax_and_dive(run, start, method == Method::dive);
+}
+
+// With a ray, only feasibility is left to decide.
+void find_any_solution(Run& run, Method method) {
+  if (run.incumbent.solution() || method == Method::relax) return;
+  Problem costless = run.whole;
+  int widest = 0;
+  for (const Brick& brick : costless.bricks) widest = std::max(widest, brick.width());
+  const std::vector<Int> zeros(widest);
+  for (Brick& brick : costless.bricks) brick.costs = {zeros.data()};
+  const Frame frame(costless.frame->sense, costless.bricks, run.context.control);
+  costless.frame = &frame;
+  Incumbent first({.enough = 0});
+  first.set_most_cost(0);
+  Run search{costless, run.factory, first, run.context, run.statistics};
+  run_method(search, method, {});
+  if (first.solution()) run.incumbent.offer(run.whole, std::move(*first.solution()), "feasibility");
+  if (first.is_infeasible()) run.incumbent.prove_infeasible(first.bound_source().c_str());
+}
+
+// A merged brick's weights go to its given bricks in turn.
+std::vector<WeightedPoint> separate(const Model& model, const Merger& merger,
+                                    std::vector<WeightedPoint> merged) {
+  std::ranges::stable_sort(merged, {}, &WeightedPoint::brick);
+  std::vector<WeightedPoint> given;
+  int current = -1, brick = -1;
+  double room = 0;
+  for (WeightedPoint& part : merged) {
+    if (std::exchange(current, part.brick) != part.brick) {
+      brick = merger.first_given(current);
+      room = static_cast<double>(model.bricks[brick].count);
+    }
+    for (; part.copies > room + 1e-9 && merger.next_given(brick) >= 0;
+         room = static_cast<double>(model.bricks[brick = merger.next_given(brick)].count)) {
+      if (room > 1e-9) given.push_back({brick, part.point, room});
+      part.copies -= room;
+    }
+    room -= part.copies;
+    given.push_back({brick, std::move(part.point), part.copies});
+  }
+  return given;
+}
+
+void report(const Model& model, const Merger& merger, Run& run, Outcome& outcome) {
+  Incumbent& incumbent = run.incumbent;
+  outcome.certificate = std::move(run.certificate);
+  outcome.mixture = separate(model, merger, std::move(run.mixture));
+  outcome.mixture_cost = run.mixture_cost;
+  outcome.bound = incumbent.bound();
+  if (incumbent.solution()) {
+    outcome.solution = merger.separate(std::move(*incumbent.solution()));
+    outcome.objective = check(model, *outcome.solution);
+    if (outcome.objective != incumbent.objective())
+      throw std::logic_error("a solution failed its check");
+    outcome.status = outcome.objective == outcome.bound ? Status::optimal : Status::feasible;
+  }
+  if (incumbent.is_infeasible()) outcome.status = Status::infeasible;
+  if (outcome.status == Status::optimal || outcome.status == Status::infeasible) {
+    outcome.proof = incumbent.bound_source();
+  }
+  if (run.ray && outcome.solution) {
+    for (auto& [brick, direction] : *run.ray)
+      outcome.ray.emplace_back(merger.first_given(brick), direction);
+    if (!check(model, outcome.ray)) throw std::logic_error("a ray failed its check");
+    outcome.status = Status::unbounded;
+    outcome.proof = "ray";
+  }
+  if (incumbent.is_done() || outcome.status == Status::unbounded) outcome.stopped_by = Stop::none;
+}
+
+template <class Work>
+Stop until_stopped(Work work) {
+  try {
+    work();
+  } catch (const Stopped& stop) {
+    return stop.reason;
+  } catch (const std::bad_alloc&) {
+    return Stop::memory_limit;
+  }
+  return Stop::none;
+}
+
+}  // namespace
+
+Outcome solve(const Model& model, const Options& options, Context context) {
+  Outcome outcome;
+  if (options.start) {
+    outcome.objective = check(model, *options.start);
+    if (!outcome.objective) throw std::invalid_argument("the start is not feasible");
+    outcome.solution = options.start;
+    outcome.status = Status::feasible;
+  }
+  std::optional<Root> root;
+  outcome.stopped_by = until_stopped([&] {
+    context.control.poll();
+    root.emplace(model, context.control,
+                 [&](const Region& region) { return make_nested_domain(region, context); });
+  });
+  if (!root) return outcome;
+  if (!root->problem) {
+    outcome.status = Status::infeasible;
+    outcome.proof = "empty brick";
+    return outcome;
+  }
+  Incumbent incumbent(options.targets, options.listener);
+  incumbent.set_most_cost(root->frame->most_cost);
+  Run run{*root->problem, root->factory, incumbent, context, outcome.statistics};
+  if (options.start) incumbent.offer(run.whole, root->merger.merge(*options.start), "start");
+  outcome.stopped_by = until_stopped([&] {
+    run_method(run, options.method, warm_start(*root, options));
+    if (run.ray) find_any_solution(run, options.method);
+  });
+  report(model, root->merger, run, outcome);
+  return outcome;
+}
+
+}  // namespace nfold

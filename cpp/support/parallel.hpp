@@ -1,0 +1,14 @@
+// Work shared among threads.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace nfold {
+
+// Calls task(0) … task(tasks - 1) on up to `threads` threads, the caller's among them. No thread
+// outlives the call, so it is safe after fork. The exception of the first task that failed is
+// thrown again.
+void run_in_parallel(int threads, std::size_t tasks, const std::function<void(std::size_t)>& task);
+
+}  // namespace nfold
