@@ -1,11 +1,13 @@
 """Exact n-fold integer programming, and scheduling with setup times with proven bounds."""
 
+from nfold import mcip
 from nfold.control import Progress
 from nfold.errors import InputError, Interrupted
 from nfold.formats.jobs import read_instance
 from nfold.many import map, sweep
 from nfold.program import Brick, Program
 from nfold.result import Result
+from nfold.scheduling.decide import Decision, build_mcip, decide
 from nfold.scheduling.driver import schedule
 from nfold.scheduling.instance import Instance
 from nfold.scheduling.result import Part, Schedule
@@ -14,6 +16,7 @@ from nfold.solver import solve
 
 __all__ = [
     "Brick",
+    "Decision",
     "InputError",
     "Instance",
     "Interrupted",
@@ -22,7 +25,10 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "build_mcip",
+    "decide",
     "map",
+    "mcip",
     "milp",
     "read_instance",
     "schedule",

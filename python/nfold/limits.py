@@ -16,6 +16,13 @@ MAX_JOBS: Final = 10**8
 MAX_MACHINES: Final = 10**12
 MIN_EPS: Final = Fraction(1, 10**9)
 
+# The MCIP.
+MAX_MCIP_NUMBER: Final = 10**12  # a size, a value or the bound
+MAX_MCIP_VARIABLES: Final = 2 * 10**7  # that the rules for modules may lead to, in all
+MAX_WRITTEN_OUT: Final = 10**5  # modules of one object, or configurations, when they are listed
+MAX_DECIDE_ROWS: Final = 2500  # global rows that the paper's constants may lead to
+MAX_DECIDE_CELLS: Final = 10**9  # table cells that one round of pricing may then fill
+
 # Runs.
 MAX_THREADS: Final = 1024
 MAX_SWEEP: Final = 10**4  # machine counts in one sweep

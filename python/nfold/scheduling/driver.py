@@ -17,6 +17,7 @@ from nfold.scheduling.bounds import quick_bounds, simple_bound
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.instance import Instance
 from nfold.scheduling.result import Schedule, StoppedBy
+from nfold.scheduling.search import mcip_steps
 from nfold.scheduling.start import starting_layout
 
 # A step that closes this much of what is left of the gap counts as moving.
@@ -117,13 +118,14 @@ def _goal(eps: object, instance: Instance, endless: bool) -> Exact:
 
 
 def _eptas(incumbent: Incumbent, run: Run) -> StoppedBy:
-    return _take_turns(incumbent, run.control, [])
+    bounding, diving = mcip_steps(incumbent, run.seed)
+    return _take_turns(incumbent, run.control, [(bounding, 1), (diving, 1)])
 
 
 def _auto(incumbent: Incumbent, run: Run) -> StoppedBy:
     for bound in quick_bounds(incumbent.jobs):
         incumbent.offer_bound(*bound)
-    return _take_turns(incumbent, run.control, [])
+    return _eptas(incumbent, run)
 
 
 @dataclass

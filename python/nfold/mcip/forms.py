@@ -1,0 +1,360 @@
+"""Turns basic objects into bricks, each in the form that the solver prices fastest.
+
+A brick is a short list of choices, a knapsack, or a path through a network. Some forms let modules
+cover more than the object's values. That never helps, and `read` cuts the surplus off.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from nfold.arrays import SENSES, Array, Ints
+from nfold.batch import Sparse
+from nfold.mcip.modules import BasicObject, Batches, Blocks, Module, Pieces, Rule
+
+# Up to this many jobs, every way to divide a class into batches is listed: 877 ways for 7 jobs.
+MOST_JOBS_TO_LIST = 7
+# A class of equal jobs that fills more machines than this gets a global row, not a huge knapsack.
+MOST_MACHINES_IN_A_KNAPSACK = 4
+
+_EQUAL, _AT_MOST, _AT_LEAST = SENSES["="], SENSES["<="], SENSES[">="]
+_NONE = np.zeros(0, np.int64)
+_ONE = np.ones((1, 1), np.int64)
+_Kind: TypeAlias = tuple[Sequence[Module] | Rule, Sequence[str]]
+
+
+class Use(NamedTuple):
+    """A module in a solution. The program reserved `room` for it, which is at least its size."""
+
+    module: Module
+    room: int
+    times: int = 1
+
+
+class Cover(NamedTuple):
+    """Global rows of an object's own, for a brick whose copies are its modules."""
+
+    row: Ints
+    variable: Ints
+    value: Ints
+    demand: Ints
+    room: Sequence[float]  # about how much room one unit of each row takes
+
+
+@dataclass(eq=False)
+class Form:
+    """Bricks that share their blocks. Brick i stands for the equal objects owners[i].
+
+    One unit of variable[k] takes size[k] on a machine, from start[k] on if there are layers.
+    """
+
+    owners: list[list[int]]
+    A2: Sparse
+    sense2: Sequence[int]
+    b2: Ints
+    upper: Ints | int
+    variable: Ints
+    size: Ints
+    read: Callable[[Ints, list[int]], list[Use]]  # from a point and the values still uncovered
+    start: Ints = field(default_factory=lambda: _NONE)
+    cover: Cover | None = None
+    copies: int = 1  # for each object
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What the forms need to know about the machines."""
+
+    largest: int  # no module may be larger
+    layer: int  # 0 without layers
+    most_batches: int  # of one class
+
+
+def make_forms(objects: Sequence[BasicObject], frame: Frame) -> Iterator[Form]:
+    """The bricks of all the objects."""
+    kinds: dict[_Kind, dict[Sequence[int], list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, item in enumerate(objects):
+        if isinstance(item.modules, Rule) and not any(item.values):
+            continue
+        kinds[simplest(item, frame.largest), item.sense][item.values].append(index)
+    for (modules, sense), owners in kinds.items():
+        yield from _forms_of_kind(modules, sense, owners, frame)
+
+
+def simplest(item: BasicObject, largest: int) -> Sequence[Module] | Rule:
+    """The object's modules, by a rule that is cheaper to price if there is one."""
+    rule = item.modules
+    if isinstance(rule, Batches) and len(rule.lengths) == 1:
+        work = item.values[0] * rule.lengths[0]
+        if item.values[0] > MOST_JOBS_TO_LIST and (work <= MOST_MACHINES_IN_A_KNAPSACK * largest):
+            return Pieces(rule.setup, rule.lengths[0])
+    if isinstance(rule, Pieces) and rule.limit is not None and rule.limit >= item.values[0]:
+        return Pieces(rule.setup, rule.grain)
+    return rule
+
+
+def _forms_of_kind(
+    modules: Sequence[Module] | Rule,
+    sense: Sequence[str],
+    owners: dict[Sequence[int], list[int]],
+    frame: Frame,
+) -> Iterator[Form]:
+    equal, values = list(owners.values()), np.array(list(owners), np.int64)
+    if isinstance(modules, Blocks):
+        yield _time_line(modules, equal, values, frame)
+    elif isinstance(modules, Batches):
+        for counts, own in owners.items():
+            if sum(counts) <= MOST_JOBS_TO_LIST:
+                yield _partitions(modules, own, counts, frame)
+            else:
+                yield from (_one_batch(modules, index, counts, frame) for index in own)
+    elif not isinstance(modules, Pieces):
+        yield _listed(modules, sense, equal, values, frame)
+    elif modules.limit in (1, 2):
+        yield from (_cuts(modules, own, value, frame) for (value,), own in owners.items())
+    else:
+        yield _pieces(modules, equal, values, frame)
+
+
+def most_uses(module: Module, values: Sequence[int], sense: Sequence[str]) -> int:
+    """How often a module can be of use to an object."""
+    rows = [row for row in zip(module.values, values, sense, strict=True) if row[0]]
+    limits = [value // own for own, value, kind in rows if kind != ">="]
+    return min(limits, default=max((-(-value // own) for own, value, _ in rows), default=0))
+
+
+def _listed(
+    given: Sequence[Module], sense: Sequence[str], equal: list[list[int]], b2: Ints, frame: Frame
+) -> Form:
+    """A variable for each module, as in the paper."""
+    modules = [one for one in given if (one.start or 0) + one.size <= frame.largest]
+    size = np.array([one.size for one in modules], np.int64)
+    start = np.array([one.start or 0 for one in modules], np.int64)
+    A2 = np.array([one.values for one in modules], np.int64).reshape(len(size), len(sense)).T
+    senses = [SENSES[kind] for kind in sense]
+    upper = [[most_uses(one, values, sense) for one in modules] for values in b2.tolist()]
+    if frame.layer:
+        time = np.arange(0, frame.largest, frame.layer)[:, None]
+        A2 = np.vstack([A2, (start <= time) & (time < start + size)])
+        b2 = np.hstack([b2, np.ones((len(b2), len(time)), np.int64)])
+        senses += [_AT_MOST] * len(time)
+
+    def read(point: Ints, left: list[int]) -> list[Use]:
+        return [Use(modules[k], modules[k].size, int(point[k])) for k in point.nonzero()[0]]
+
+    row, column = A2.nonzero()
+    local = Sparse((len(A2), len(size)), row, column, A2[row, column])
+    bounds = np.array(upper, np.int64).reshape(len(b2), len(size))
+    return Form(equal, local, senses, b2, bounds, np.arange(len(size)), size, read, start)
+
+
+def _pieces(rule: Pieces, equal: list[list[int]], values: Ints, frame: Frame) -> Form:
+    """A covering knapsack. With a limit, a path on which each stage chooses a piece or none."""
+    most = int(values.max())
+    work = np.arange(1, min(most, (frame.largest - rule.setup) // rule.grain) + 1)
+    if rule.limit is None:
+        A2, sense2, b2, upper = _one_row(work), [_AT_LEAST], values, -(-most // work)
+    else:
+        stage = np.append(0, work)
+        work = np.tile(stage, rule.limit)
+        tail = np.repeat(np.arange(rule.limit), len(stage))
+        A2, sense2, b2 = _path(tail, tail + 1, work, _AT_LEAST, values[:, 0])
+        upper = np.ones_like(work)
+
+    def read(point: Ints, left: list[int]) -> list[Use]:
+        chosen = (point * work).nonzero()[0]
+        return _cut(
+            rule, sorted(zip(work[chosen].tolist(), point[chosen].tolist(), strict=True)), left[0]
+        )
+
+    variable = work.nonzero()[0]
+    size = rule.setup + rule.grain * work[variable]
+    return Form(equal, A2, sense2, b2, upper, variable, size, read)
+
+
+def _cut(rule: Pieces, chosen: list[tuple[int, int]], left: int) -> list[Use]:
+    """Pieces of exactly `left` in all, from (work, how many) in ascending order."""
+    uses = []
+    for work, times in reversed(chosen):
+        room = rule.setup + rule.grain * work
+        full = min(times, left // work)
+        left -= full * work
+        if full:
+            uses.append(Use(Module(room, (work,)), room, full))
+        if left and full < times:
+            uses.append(Use(Module(rule.setup + rule.grain * left, (left,)), room))
+            left = 0
+    return uses
+
+
+def _cuts(rule: Pieces, own: list[int], value: int, frame: Frame) -> Form:
+    """A choice among the ways to cut an object into at most two pieces."""
+    longer = np.arange(value if rule.limit == 1 else (value + 1) // 2, value + 1)
+    longer = longer[rule.setup + rule.grain * longer <= frame.largest]
+    work = np.stack([value - longer, longer], axis=1)
+
+    def read(point: Ints, left: list[int]) -> list[Use]:
+        return _cut(rule, [(q, 1) for q in work[point.argmax()].tolist() if q], value)
+
+    return _choice(own, work > 0, rule.setup + rule.grain * work, read)
+
+
+def _partitions(rule: Batches, own: list[int], counts: Sequence[int], frame: Frame) -> Form:
+    """A choice among the ways to divide a few jobs into batches."""
+    kinds = [kind for kind, count in enumerate(counts) for _ in range(count)]
+    size_of_set = [rule.setup]
+    for kind in kinds:
+        size_of_set += [size + rule.lengths[kind] for size in size_of_set]
+    sets = _set_partitions(len(kinds))
+    size = np.array([0, *size_of_set[1:]], np.int64)[sets]
+    fitting = size.max(axis=1) <= frame.largest
+    sets = sets[fitting]
+
+    def read(point: Ints, left: list[int]) -> list[Use]:
+        uses = []
+        for members in filter(None, sets[point.argmax()].tolist()):
+            inside = [kind for job, kind in enumerate(kinds) if members >> job & 1]
+            values = [inside.count(kind) for kind in range(len(counts))]
+            uses.append(Use(Module(size_of_set[members], values), size_of_set[members]))
+        return uses
+
+    return _choice(own, sets > 0, size[fitting], read)
+
+
+@cache
+def _set_partitions(n: int) -> Ints:
+    """A row for each partition of n things: its sets as bit masks, padded with zeros."""
+    partitions: list[list[int]] = [[]]
+    for bit in (1 << thing for thing in range(n)):
+        partitions = [
+            [*sets[:k], (sets[k] if k < len(sets) else 0) | bit, *sets[k + 1 :]]
+            for sets in partitions
+            for k in range(len(sets) + 1)
+        ]
+    return np.array([sets + [0] * (n - len(sets)) for sets in partitions], np.int64)
+
+
+def _one_batch(rule: Batches, index: int, counts: Sequence[int], frame: Frame) -> Form:
+    """The brick is one batch, its copies are the class's batches, and global rows count the jobs.
+
+    The path first chooses the batch's size, or no batch. Each later stage takes or skips some jobs
+    of one length. The side row says that the jobs and the room not chosen fit on a machine.
+    """
+    grain = math.gcd(*rule.lengths)
+    lengths = np.array(rule.lengths, np.int64) // grain
+    work = sum(count * length for count, length in zip(counts, lengths.tolist(), strict=True))
+    room = max(0, min(work, (frame.largest - rule.setup) // grain))
+    stages = [
+        (kind, bundle)
+        for kind, count in enumerate(counts)
+        for bundle in _bundles(min(count, room // int(lengths[kind])))
+    ]
+    kind, bundle = np.array(stages, np.int64).reshape(-1, 2).T
+    content = np.arange(room + 1 if rule.setup <= frame.largest else 0)
+    later = np.arange(1, len(stages) + 1)
+    tail = np.concatenate([0 * content, [0], later, later])
+    weight = np.concatenate([room - content, [room], bundle * lengths[kind], 0 * later])
+    A2, sense2, b2 = _path(tail, tail + 1, weight, _AT_MOST, np.array([room]))
+    takes = len(content) + later
+
+    # The last row is implied for whole solutions, and makes the relaxation much stronger.
+    cover = Cover(
+        row=np.append(kind, np.full(len(content), len(counts))),
+        variable=np.append(takes, content),
+        value=np.append(bundle, np.ones_like(content)),
+        demand=np.array([*counts, -(-work // max(room, 1))], np.int64),
+        room=[*rule.lengths, rule.setup],
+    )
+
+    def read(point: Ints, left: list[int]) -> list[Use]:
+        taken = np.bincount(kind, bundle * point[takes], len(counts)).astype(np.int64)
+        values = np.minimum(taken, left)
+        if not values.any():
+            return []
+        size = rule.setup + grain * int(values @ lengths)
+        return [Use(Module(size, values.tolist()), rule.setup + grain * int(point.argmax()))]
+
+    size, copies = rule.setup + grain * content, min(sum(counts), frame.most_batches)
+    return Form([[index]], A2, sense2, b2, 1, content, size, read, cover=cover, copies=copies)
+
+
+def _bundles(count: int) -> Iterator[int]:
+    """Numbers whose subsets add up to exactly 0, 1, …, count."""
+    bundle = 1
+    while count > 0:
+        yield min(bundle, count)
+        count, bundle = count - bundle, 2 * bundle
+
+
+def _time_line(rule: Blocks, equal: list[list[int]], values: Ints, frame: Frame) -> Form:
+    """A path through time. Node 2ℓ is "at work after ℓ layers", and node 2ℓ + 1 is "idle".
+
+    The arc that opens a block spans the layers of the setup, up to the first one with work in it.
+    A path is in one place at a time, so the job's blocks never overlap.
+    """
+    layer, layers = frame.layer, frame.largest // frame.layer
+    span = rule.setup // layer + 1
+    opens, each = np.arange(max(0, layers - span + 1)), np.arange(layers)
+    # The arcs: open a block, work on, stop, wait.
+    tail = np.concatenate([2 * opens + 1, 2 * each[1:], 2 * each + 2, 2 * each + 1])
+    head = np.concatenate([2 * (opens + span), 2 * each[1:] + 2, 2 * each + 3, 2 * each + 3])
+    start = layer * np.append(opens, each[1:])
+    size = layer * np.where(np.arange(len(start)) < len(opens), span, 1)
+    work = np.zeros_like(tail)
+    work[: len(size)] = size
+    work[: len(opens)] -= rule.setup
+    grain = math.gcd(layer, rule.setup)
+    A2, sense2, b2 = _path(tail - 1, head - 1, work // grain, _AT_LEAST, -(-values[:, 0] // grain))
+
+    def read(point: Ints, left: list[int]) -> list[Use]:
+        blocks: list[list[int]] = []
+        for arc in sorted(point[: len(size)].nonzero()[0], key=lambda arc: int(start[arc])):
+            if arc < len(opens):
+                blocks.append([int(start[arc]), 0])
+            blocks[-1][1] += int(work[arc])
+        uses, rest = [], left[0]
+        for begin, offered in blocks:
+            if done := min(offered, rest):
+                padded = -(-(rule.setup + done) // layer) * layer
+                uses.append(Use(Module(padded, (done,), begin), padded))
+                rest -= done
+        return uses
+
+    return Form(equal, A2, sense2, b2, 1, np.arange(len(size)), size, read, start)
+
+
+def _choice(
+    own: list[int], present: Array, size: Ints, read: Callable[[Ints, list[int]], list[Use]]
+) -> Form:
+    """Exactly one row of the table is chosen, and its entries that are present are the modules."""
+    variable = present.nonzero()[0]
+    return Form([own], _ones(len(size)), [_EQUAL], _ONE, 1, variable, size[present], read)
+
+
+@cache
+def _ones(t: int) -> Sparse:
+    return _one_row(np.ones(t, np.int64))
+
+
+def _one_row(values: Ints) -> Sparse:
+    return Sparse((1, len(values)), np.zeros_like(values), np.arange(len(values)), values)
+
+
+def _path(
+    tail: Ints, head: Ints, weight: Ints, sense: int, totals: Ints
+) -> tuple[Sparse, list[int], Ints]:
+    """One unit flows from the first node to the last, and its weight is held against a total."""
+    nodes, arcs = int(head.max()) + 1, np.arange(len(tail))
+    rows = np.concatenate([tail, head, np.full_like(tail, nodes)])
+    values = np.concatenate([np.full_like(tail, -1), np.ones_like(tail), weight])
+    b2 = np.zeros((len(totals), nodes + 1), np.int64)
+    b2[:, 0], b2[:, nodes - 1], b2[:, nodes] = -1, 1, totals
+    A2 = Sparse((nodes + 1, len(arcs)), rows, np.tile(arcs, 3), values)
+    return A2, [_EQUAL] * nodes + [sense], b2

@@ -1,0 +1,145 @@
+"""An MCIP as an n-fold program, and the program's solutions as modules and configurations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from nfold.arrays import SENSES, Ints
+from nfold.batch import Batch, Sparse
+from nfold.mcip.forms import Form, Frame, Use, make_forms
+from nfold.mcip.modules import BasicObject, Group
+from nfold.mcip.rows import Entries, LayerRows, Rows, SizeRows
+from nfold.mcip.solution import Slotted, Solution, in_layers
+from nfold.program import Program
+
+Copies = Sequence[Sequence[tuple[Ints, int]]]  # for each brick, (point, how many)
+
+
+class Formulation:
+    """Brick 0 is the machines. The rows of `rows` come first, and then those of single objects.
+
+    With `by_size` the program minimises the total size on `machines` machines, as in the paper.
+    Otherwise it minimises how many of them it takes to hold the modules and the free space.
+    """
+
+    def __init__(
+        self,
+        objects: Sequence[BasicObject],
+        rows: Rows,
+        machines: int,
+        free_space: int = 0,
+        by_size: bool = False,
+    ) -> None:
+        self.objects, self.rows = objects, rows
+        self._machines, self._by_size = machines, by_size
+        self._free_space = 0 if by_size else free_space
+        layer = rows.layer if isinstance(rows, LayerRows) else 0
+        # Two batches of a class on one machine are no better than one, unless sizes are padded.
+        padded = isinstance(rows, SizeRows) and bool(rows.containers)
+        frame = Frame(rows.largest, layer, machines * rows.bound if padded else machines)
+        self.forms = list(make_forms(objects, frame))
+        self._entries = [rows.entries(form) for form in self.forms]
+        used = np.concatenate([np.zeros(0, np.int64), *(keys for keys, _, _ in self._entries)])
+        self.keys = rows.keys(used, self._free_space)
+
+    @cached_property
+    def program(self) -> Program:
+        rows, keys = self.rows, self.keys
+        covers = [form.cover.demand for form in self.forms if form.cover]
+        b1 = np.concatenate([rows.demand(keys, self._free_space), *covers])
+        if self._has_area_row:
+            b1 = np.append(b1, self._free_space)
+        machines = rows.machines(keys, len(b1), self._machines, self._by_size)
+        if self._has_area_row:
+            machines.A1 = _with_last_row(machines.A1, np.array([0]), np.array([rows.bound]))
+        batches, first = [machines], len(keys)
+        for form, entries in zip(self.forms, self._entries, strict=True):
+            batches.append(self._batch(form, entries, first, len(b1)))
+            first += len(form.cover.demand) if form.cover else 0
+        return Program._from_batches(batches, b1, [SENSES[">="]] * len(b1))
+
+    @property
+    def _has_area_row(self) -> bool:
+        """Among layers the free space has a row of its own, the last."""
+        return isinstance(self.rows, LayerRows) and self._free_space > 0
+
+    def _batch(self, form: Form, entries: Entries, first: int, height: int) -> Batch:
+        key, variable, weight = entries
+        row, value, t = self.keys.searchsorted(key), -weight, form.A2.shape[1]
+        if form.cover:
+            row = np.append(row, first + form.cover.row)
+            variable = np.append(variable, form.cover.variable)
+            value = np.append(value, form.cover.value)
+        A1 = Sparse((height, t), row, variable, value)
+        if self._has_area_row:
+            A1 = _with_last_row(A1, form.variable, -form.size)
+        cost = np.zeros(t, np.int64)
+        if self._by_size and isinstance(self.rows, LayerRows):
+            cost[form.variable] = form.size
+        count = [len(own) * form.copies for own in form.owners]
+        return Batch(
+            len(count), A1, form.A2, form.sense2, form.b2, cost, 0, form.upper, count=count
+        )
+
+    def area_prices(self) -> list[float]:
+        """The prices at which everything costs the share of a machine that it fills."""
+        covers = [room for form in self.forms if form.cover for room in form.cover.room]
+        prices = [*self.rows.shares(self.keys), *(room / self.rows.bound for room in covers)]
+        return [0.0] * len(prices) + [1 / self.rows.bound] if self._has_area_row else prices
+
+    def solution(self, copies: Copies) -> Solution:
+        """The modules and configurations in a solution of `program`."""
+        found = list(self._uses(copies))
+        if isinstance(self.rows, LayerRows):
+            return in_layers(len(self.objects), [(index, use.module) for index, use in found])
+        step = self.rows.step
+        rooms = self.rows.slots(np.array([use.room for _, use in found], np.int64)) * step
+        slotted = [
+            Slotted(index, use.module, Group(room), use.times)
+            for (index, use), room in zip(found, rooms.tolist(), strict=True)
+        ]
+        configurations = [
+            (_groups(self.keys * step, point[:-1]), times) for point, times in copies[0]
+        ]
+        return Solution(len(self.objects), slotted, configurations)
+
+    def _uses(self, copies: Copies) -> Iterator[tuple[int, Use]]:
+        bricks = ((form, own) for form in self.forms for own in form.owners)
+        for brick, (form, own) in enumerate(bricks, start=1):
+            values = self.objects[own[0]].values
+            if form.cover:
+                yield from ((own[0], use) for use in _batches(form, copies[brick], list(values)))
+                continue
+            owners = iter(own)
+            for point, times in copies[brick]:
+                uses = form.read(point, list(values))
+                for index in (next(owners) for _ in range(times)):
+                    yield from ((index, use) for use in uses)
+
+
+def _batches(form: Form, copies: Iterable[tuple[Ints, int]], left: list[int]) -> Iterator[Use]:
+    """Each copy is one module, which covers only what the earlier ones left."""
+    for point, times in copies:
+        while times and (uses := form.read(point, left)):
+            values = uses[0].module.values
+            alike = min(
+                times, *(rest // own for rest, own in zip(left, values, strict=True) if own)
+            )
+            left = [rest - alike * own for rest, own in zip(left, values, strict=True)]
+            times -= alike
+            yield uses[0]._replace(times=alike)
+
+
+def _groups(sizes: Ints, counts: Ints) -> dict[Group, int]:
+    return {Group(int(sizes[k])): int(counts[k]) for k in counts.nonzero()[0]}
+
+
+def _with_last_row(block: Sparse | Ints, columns: Ints, values: Ints) -> Sparse:
+    assert isinstance(block, Sparse)
+    rows = np.append(block.rows, np.full(len(columns), block.shape[0] - 1))
+    return Sparse(
+        block.shape, rows, np.append(block.columns, columns), np.append(block.values, values)
+    )

@@ -1,0 +1,29 @@
+"""The three models. Each simplifies an instance, builds its MCIP and restores a schedule."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any, Protocol
+
+from nfold.mcip import MCIP, Solution
+from nfold.scheduling.jobs import Jobs, Model
+from nfold.scheduling.layout import Layout
+from nfold.scheduling.models import preemptive, setup_classes, splittable
+from nfold.scheduling.models.grid import Grid
+
+
+class Pipeline(Protocol):
+    """What the module of each model offers. `simplify` returns a kind of `Simplified`."""
+
+    def paper_grid(self, jobs: Jobs, T: Fraction, epsilon: Fraction, /) -> Grid: ...
+    def guarantee(self, epsilon: Fraction, stretch: Fraction, /) -> Fraction: ...
+    def simplify(self, jobs: Jobs, grid: Grid, /) -> Any: ...
+    def build(self, simplified: Any, machines: int, /) -> MCIP: ...
+    def restore(self, simplified: Any, solution: Solution, /) -> Layout: ...
+
+
+PIPELINES: dict[Model, Pipeline] = {
+    "class": setup_classes,
+    "splittable": splittable,
+    "preemptive": preemptive,
+}

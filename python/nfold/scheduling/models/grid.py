@@ -1,0 +1,171 @@
+"""The thresholds and the grid that drive a model's pipeline, and what the pipelines share."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+from nfold.mcip import MCIP, BasicObject
+from nfold.mcip.rows import LayerRows, Rounding, Rows, SizeRows
+from nfold.scheduling.jobs import Jobs, Wholes
+
+_ZERO = Fraction(0)
+
+
+class Refuted(Exception):
+    """No schedule has makespan T, for a reason that needs no program. The message gives it."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """How to simplify an instance for the target T. Fractions are times; ints count units.
+
+    The paper rounds "up" and gives the machines more room than T. With "down" the program is a
+    relaxation. With "interpolate" it is a closer one, but only its bound L(prices) counts. With
+    "nearest" it proves nothing, and gives the best schedules.
+    """
+
+    T: Fraction
+    unit: Fraction
+    room: Fraction  # of one machine: the paper's T̄
+    rounding: Rounding
+    small_setup: Fraction = _ZERO  # a setup below this is small
+    big_setup: Fraction = _ZERO  # preemptive: one from `small_setup` up to this is medium
+    small_job: Fraction = _ZERO
+    tiny_job: Fraction = _ZERO  # class: shorter jobs give way to placeholders
+    small_group: Fraction = _ZERO  # class: up to this much small work of a class is glued together
+    growth: Fraction = _ZERO  # class: times are rounded up to powers of 1 + growth
+    step: int = 1  # there is a global row for each step
+    grain: int = 1  # work is cut into multiples of this, which divides `step`
+    setup_grain: int = 1  # a multiple of `grain`; coarse setups let more bricks share a table
+    job_grain: int = 1  # class: jobs that round to the same multiple of this share a row
+    containers: Sequence[int] = ()
+    layer: int = 0  # preemptive: the length of a layer, or 0 to leave the order of pieces open
+    stretches: int = 0
+
+    @cached_property
+    def capacity(self) -> int:
+        """The MCIP's bound. The paper's T̄ is a whole number of units, because 1/ε is whole."""
+        units = self.room / self.unit
+        assert units.denominator == 1
+        return int(units)
+
+    @cached_property
+    def scale(self) -> int:
+        """The pipelines count time in ticks of 1/scale, which makes T and the unit whole."""
+        return math.lcm(self.T.denominator, self.unit.denominator)
+
+    @cached_property
+    def unit_ticks(self) -> int:
+        return self.tick(self.unit)
+
+    def tick(self, time: Fraction) -> int:
+        """A whole number of ticks is below `time` exactly if it is below this."""
+        return math.ceil(time * self.scale)
+
+    def ticks(self, times: Wholes) -> list[int]:
+        return [time * self.scale for time in times.tolist()]
+
+    def count(self, ticks: int, units: int = 1) -> int:
+        """How many lengths of `units` units a time is rounded to."""
+        length = units * self.unit_ticks
+        if self.rounding == "nearest":
+            return (2 * ticks + length) // (2 * length)
+        return -(-ticks // length) if self.rounding == "up" else ticks // length
+
+    def round_job(self, setup: int, work: int) -> tuple[int, int]:
+        """A job that can be cut, as its setup in units and its work, at least 1, in grains.
+
+        Rounded down, the setup s̄ is at most s, and s̄ + p̄ is at most s + p. So pieces that are
+        long enough for the job are long enough for the rounded one: there is at least one, and
+        that one does the extra work s − s̄. A job shorter than a grain must not be rounded down.
+        """
+        if self.rounding == "up":
+            return self.count(setup), max(1, self.count(work, self.grain))
+        total = self.count(setup + work, self.grain)
+        assert total or self.rounding == "nearest"
+        total = max(total, 1)
+        grains = min(
+            self.count(setup, self.setup_grain) * self.setup_grain // self.grain, total - 1
+        )
+        return grains * self.grain, total - grains
+
+    @property
+    def rows(self) -> Rows:
+        if self.layer:
+            return LayerRows(self.capacity, self.layer, self.stretches)
+        return SizeRows(self.capacity, self.step, self.rounding, self.containers)
+
+    def with_containers(self, epsilon: Fraction, stretch: Fraction) -> Grid:
+        """Section 5.2: modules go into containers of geometric sizes, on larger machines."""
+        grid = replace(self, room=stretch * self.room)
+        sizes = GeometricSizes(1, epsilon, grid.capacity).sizes
+        return replace(grid, containers=sorted({h for h in sizes if h <= grid.capacity}))
+
+
+class GeometricSizes:
+    """The powers first·(1 + growth)^k, up to the first one that reaches `last`, in units."""
+
+    def __init__(self, first: int, growth: Fraction, last: int) -> None:
+        self._powers = [Fraction(first)]
+        while self._powers[-1] < last:
+            self._powers.append(self._powers[-1] * (1 + growth))
+        self.sizes = [math.ceil(power) for power in self._powers]
+
+    def round_up(self, units: Fraction) -> int:
+        """Round up to a power, and then to a whole number."""
+        return self.sizes[bisect_left(self._powers, units)]
+
+
+@dataclass(frozen=True, eq=False)
+class Simplified:
+    """What every model's simplified instance has. Times are in ticks."""
+
+    jobs: Jobs
+    grid: Grid
+    machines: int  # that are left to the MCIP
+    free_space: int  # the paper's L
+
+    def mcip(self, objects: Sequence[BasicObject], machines: int) -> MCIP:
+        """The MCIP that needs at most `self.machines` machines if there is a (T̄, L)-schedule."""
+        grid = self.grid
+        return MCIP(
+            objects,
+            machines,
+            grid.capacity,
+            minimize="machines",
+            free_space=grid.count(self.free_space),
+            containers=grid.containers or None,
+            layer=grid.layer or None,
+        )
+
+
+def refute_long_jobs(jobs: Jobs, T: Fraction) -> None:
+    """Outside the splittable model, a job and its setup take their whole length in time."""
+    length = jobs.p + jobs.s[jobs.classes]
+    if jobs.n and int(length.max()) > T:
+        raise Refuted(f"job {int(length.argmax())} and its setup take longer than T")
+
+
+def water_level(loads: Sequence[int], work: int) -> int:
+    """The lowest makespan bound under which the machines have `work` of free space."""
+    below = 0
+    ascending = sorted(loads)
+    for count, load in enumerate(ascending, start=1):
+        below += load
+        if count == len(ascending) or below + work <= count * ascending[count]:
+            return -(-(below + work) // count)
+    return 0
+
+
+def share_out(work: int, offered: Sequence[int]) -> list[int]:
+    """Amounts that add up to `work`: the offered ones, with the difference taken from the end."""
+    amounts, left = [], work
+    for amount in offered[:-1]:
+        amounts.append(min(amount, left))
+        left -= amounts[-1]
+    return [*amounts, left]
