@@ -24,10 +24,21 @@ _WIDTH, _TALLEST = 10.0, 13.0  # inches
 _ROW = 0.36  # inches, while all rows fit
 _DPI = 130
 _LABELLED_ROWS = 40  # with more, the rows are too low for the jobs' names
+_MOST_COUNTED_ROWS = 200  # with more, they are too low for any text
 _MOST_IN_LEGEND = 24
 _MOST_AS_VECTORS = 20_000  # bars; more make an SVG or PDF file too slow to open
 _NAME_POINTS = 8
 _INK, _BOUND_INK = "#222222", "#c1121f"
+_FEW_COLOURS = (
+    "#7fb2e5",
+    "#f5b461",
+    "#8fd19e",
+    "#f19a9a",
+    "#bda6e6",
+    "#efe27a",
+    "#7ed6d6",
+    "#c9a88b",
+)
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC")
 
 
@@ -44,8 +55,8 @@ def gantt(plan: Schedule, path: FilePath | None, ax: Any = None, unit: str | Non
     labels = list(dict.fromkeys(instance.classes or ())) or list(range(len(instance.processing)))
     position = {label: k for k, label in enumerate(labels)}
     kinds = [position[instance.classes[p.job] if instance.classes else p.job] for p in parts]
-    palette, names = _palette(len(labels)), job_names(instance)
     ax = _axes(ax, path, height=min(max(1.6 + _ROW * len(rows), 3.0), _TALLEST))
+    palette, names = _palette(len(labels)), job_names(instance)
 
     y = np.array([rows[p.machine, p.repeat] for p in parts], dtype=float)
     times = np.array([(p.start, p.setup, p.processing) for p in parts], dtype=float)
@@ -134,12 +145,12 @@ def _finished(ax: Any, path: FilePath | None) -> Any:
 
 def _palette(count: int) -> NDArray[np.float64]:
     """Colours light enough for dark text. Steps of the golden angle keep neighbours apart."""
-    hues = (0.58 + np.arange(count) * (1 / count if 0 < count <= 8 else 0.381966)) % 1
-    lightness = (0.70,) if count <= 8 else (0.66, 0.80, 0.73)
-    colours = [
-        colorsys.hls_to_rgb(h, lightness[k % len(lightness)], 0.62) for k, h in enumerate(hues)
-    ]
-    return np.array(colours).reshape(-1, 3)
+    from matplotlib.colors import to_rgb
+
+    if count <= len(_FEW_COLOURS):
+        return np.array([to_rgb(colour) for colour in _FEW_COLOURS[:count]]).reshape(-1, 3)
+    shades = [((0.58 + 0.381966 * k) % 1, (0.66, 0.80, 0.73)[k % 3], 0.62) for k in range(count)]
+    return np.array([colorsys.hls_to_rgb(*shade) for shade in shades])
 
 
 def _draw_parts(
@@ -156,6 +167,8 @@ def _draw_parts(
 
     bars(start + setup, work, colours, linewidths=0)
     bars(start, setup, 0.6 + 0.4 * colours, linewidths=0, edgecolors="#555555", hatch="//////")
+    if not roomy:
+        return
     # Lines between jobs would hide jobs that are only a few dots wide.
     ends = start + setup + work
     wide = work > ends.max(initial=0) / 150
@@ -167,9 +180,16 @@ def _label_machines(ax: Any, rows: list[tuple[int, int]], machines: int) -> None
     step = next(s * 10**k for k in range(12) for s in (1, 2, 5) if len(rows) <= s * 10**k * 45)
     ticks = sorted({0, *range(step - 1, len(rows), step)} if rows else ())
     labels = [
-        f"{first + 1:,}" if repeat == 1 else f"{first + 1:,}–{first + repeat:,} (×{repeat:,})"
+        f"{first + 1:,}"
+        if repeat == 1 or step > 1
+        else f"{first + 1:,}–{first + repeat:,} (×{repeat:,})"
         for first, repeat in (rows[tick] for tick in ticks)
     ]
+    if step > 1 and len(rows) <= _MOST_COUNTED_ROWS:  # not every row has a label on the left
+        look = {"va": "center", "fontsize": 6, "transform": ax.get_yaxis_transform()}
+        for row, (_, repeat) in enumerate(rows):
+            if repeat > 1:
+                ax.text(1, row, f"×{repeat:,}", **look)
     idle = machines - sum(repeat for _, repeat in rows)
     ax.set_yticks(ticks, labels, fontsize=9)
     ax.set(ylim=(len(rows) - 0.4, -0.6), ylabel=f"machine ({idle:,} idle)" if idle else "machine")
@@ -198,7 +218,8 @@ def _legend(ax: Any, classes: list[tuple[str, Any]], bound: str) -> None:
         Line2D([], [], color=_BOUND_INK, linestyle="--"),
     ]
     in_column = max(int((ax.figure.get_figheight() - 0.9) / 0.19), 1)
-    place = {"loc": "upper left", "bbox_to_anchor": (1.005, 1), "borderaxespad": 0}
+    left = 1.12 if ax.texts else 1.005  # clear of the counts of repeated rows
+    place = {"loc": "upper left", "bbox_to_anchor": (left, 1), "borderaxespad": 0}
     columns = -(-len(handles) // in_column)
     legend = ax.legend(
         handles, ["x"] * len(handles), ncols=columns, fontsize=9, frameon=False, **place

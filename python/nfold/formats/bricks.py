@@ -1,7 +1,7 @@
 """From a model and its blocks to a Program in whole numbers, and from its answer back."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
@@ -56,8 +56,11 @@ class Decomposed:
         x = ray = None
         if result.copies is not None:
             x = np.zeros(len(self.model.variables), dtype=np.int64)
-            for members, copies in zip(self.members, result.copies, strict=False):
-                points, times = zip(*copies, strict=True)
+            for brick, members in enumerate(self.members):
+                if len(members) == 1:
+                    x[members[0]] = result.x[brick]
+                    continue
+                points, times = zip(*result.copies[brick], strict=True)
                 x[np.array(members)] = np.repeat(points, times, axis=0)
             values = x.tolist()
             if fault := self.model.fault(values):
@@ -132,25 +135,33 @@ def _whole_rows(model: LinearModel) -> list[list[_Row]]:
     return made
 
 
+def _whole_column(
+    model: LinearModel, numbers: list[Exact | None], missing: int, what: str
+) -> list[int]:
+    """One whole number for each variable."""
+    if not all(-MAX_WHOLE <= number <= MAX_WHOLE for number in numbers if number):
+        for name, number in zip(model.variables, numbers, strict=True):
+            _within(number or 0, model, f'the {what} of the variable "{name}"')
+    return [missing if number is None else int(number) for number in numbers]
+
+
 def _whole_variables(model: LinearModel, global_rows: list[_Row], scale: int) -> list[_Variable]:
     entries: list[list[tuple[int, int]]] = [[] for _ in model.variables]
     for index, row in enumerate(global_rows):
         for column, value in row.entries:
             entries[column].append((index, value))
-    variables = []
-    for j, name in enumerate(model.variables):
-        what, low, high = f'the variable "{name}"', model.lower[j], model.upper[j]
-        square = _within(model.quadratic[j] * scale, model, what) if model.quadratic else 0
-        if square < 0:
-            raise InputError(
-                f"{model.name}: the square of {what} has the wrong sign. "
-                "nfold minimises convex objectives, and maximises concave ones."
-            )
-        lower = -NO_BOUND if low is None else _within(math.ceil(low), model, what)
-        upper = NO_BOUND if high is None else _within(math.floor(high), model, what)
-        cost = _within(model.cost[j] * scale, model, f"the cost of {what}")
-        variables.append(_Variable(tuple(entries[j]), cost, square, lower, upper))
-    return variables
+    cost, squares = (
+        _whole_column(model, [number * scale for number in numbers], 0, "cost")
+        for numbers in (model.cost, model.quadratic or [0] * len(entries))
+    )
+    if (least := min(squares)) < 0:
+        raise InputError(
+            f'{model.name}: the square of "{model.variables[squares.index(least)]}" has the wrong '
+            "sign. nfold minimises convex objectives, and maximises concave ones."
+        )
+    lower = _whole_column(model, [b and math.ceil(b) for b in model.lower], -NO_BOUND, "bound")
+    upper = _whole_column(model, [b and math.floor(b) for b in model.upper], NO_BOUND, "bound")
+    return list(map(_Variable, map(tuple, entries), cost, squares, lower, upper))
 
 
 def _renumbered(rows: list[_Row], columns: Sequence[int]) -> list[_Row]:
@@ -164,7 +175,12 @@ def _renumbered(rows: list[_Row], columns: Sequence[int]) -> list[_Row]:
 def _merged(blocks: list[tuple[list[int], list[_Row]]], variables: list[_Variable]) -> list[_Brick]:
     """Blocks are compared with their variables and rows sorted, since files list them anyhow."""
     seen: dict[object, tuple[_Brick, list[int]]] = {}
-    for columns, rows in blocks:
+    marks = [sum(hash(variables[j]) for j in columns) for columns, _ in blocks]
+    times_met = Counter(marks)
+    for (columns, rows), mark in zip(blocks, marks, strict=True):
+        if times_met[mark] == 1:  # no other block has these variables
+            seen[mark] = _Brick(_renumbered(rows, columns), [columns]), []
+            continue
         uses: dict[int, list[tuple[int, int, int]]] = {column: [] for column in columns}
         for row in rows:
             for column, value in row.entries:

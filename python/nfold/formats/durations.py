@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from nfold.errors import InputError
-from nfold.exact import Exact, exact, parse, shown
+from nfold.exact import Exact, exact, parse, ratio, shown
 from nfold.formats.table import cell_text
 from nfold.limits import MAX_DIGITS
 
@@ -24,6 +24,7 @@ _SPELLINGS = {
 }
 UNIT_NAMED = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
+_SIMPLE = re.compile(r"(\d{1,30})(?:[.,](\d{1,30}))?", re.ASCII)  # nearly every cell
 _CLOCK = re.compile(r"(?:(\d+) ?days?,? )?(\d+):(\d\d?)(?::(\d\d?))?([.,]\d+)?", re.ASCII)
 _TERM = re.compile(r"(\d[\d.,]*) ?([a-z]+)\.?,? ?", re.ASCII)
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # a decimal, or thousands
@@ -31,6 +32,7 @@ _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d*(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
     r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII
 )
+_TO_ASCII = {0x2212: "-"} | {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # full width
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -51,8 +53,7 @@ class Notation:
     def shown_by(cells: Iterable[object], delimiter: str) -> "Notation":
         decimal, thousands = set(), set()
         for cell in {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}:
-            text = _plain(cell)
-            for number in [term[0] for term in _TERM.findall(text)] + [text]:
+            for number in [cell] if _SIMPLE.fullmatch(cell) else _numbers_in(_plain(cell)):
                 if _EITHER.fullmatch(number):
                     continue
                 if found := _ONE_MARK.fullmatch(number):
@@ -79,8 +80,8 @@ class Notation:
             else:
                 raise InputError(
                     f"{place} is {shown(text)}, which could be {text.replace(mark, '')} or "
-                    f"a little over {text[:-4]}. Say which mark stands before decimals, with "
-                    "--decimal . or --decimal ,"
+                    f"{float(text.replace(mark, '.')):g}. Say which mark stands before decimals, "
+                    "with --decimal . or --decimal ,"
                 )
         elif _ONE_MARK.fullmatch(text) and any(map(str.isdigit, text)):
             spelled = text.replace(",", ".")
@@ -96,6 +97,13 @@ def read_duration(
 
     `colon` is the unit to the left of the colon in "1:30", where the column says so.
     """
+    if (
+        isinstance(cell, str)
+        and (simple := _SIMPLE.fullmatch(cell))
+        and not _EITHER.fullmatch(cell)
+    ):
+        before, after = simple.groups("")
+        return ratio(int(before + after), 10 ** len(after)), False
     value, timed = _read(cell, place, notation, colon)
     if value < 0:
         raise InputError(f"{place} is {shown(cell)}. A time cannot be negative.")
@@ -117,8 +125,14 @@ def _read(cell: object, place: str, notation: Notation, colon: str | None) -> tu
     return exact(cell, place), False
 
 
+def _numbers_in(text: str) -> list[str]:
+    if len(text) > MAX_DIGITS:
+        return []
+    return [text, *(number for number, _ in _TERM.findall(text.lower()))]
+
+
 def _plain(cell: str) -> str:
-    return " ".join(cell_text(cell).split()).replace("\N{MINUS SIGN}", "-")
+    return " ".join(cell_text(cell).split()).translate(_TO_ASCII)
 
 
 def _read_text(text: str, place: str, notation: Notation, colon: str | None) -> tuple[Exact, bool]:

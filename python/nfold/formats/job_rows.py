@@ -53,7 +53,11 @@ class _Times:
         size = SECONDS_IN[unit or "s"]
         plain = tidy(Fraction(SECONDS_IN[self.column.unit or default or unit or "s"], size))
         timed = tidy(Fraction(1, size))
-        return [cell and tidy(cell[0] * (timed if cell[1] else plain)) for cell in self.cells]
+        return [cell and _scaled(cell[0], timed if cell[1] else plain) for cell in self.cells]
+
+
+def _scaled(time: Exact, factor: Exact) -> Exact:
+    return tidy(time if factor == 1 else time * factor)
 
 
 def read_rows(
@@ -212,7 +216,8 @@ def _classes(table: Table, column: Column) -> list[str]:
         raise InputError(f"{table.place(number, column.index)} is empty. Every job needs a class.")
     spelling: dict[str, str] = {}
     for label in dict.fromkeys(labels):
-        if (first := spelling.setdefault("".join(label.casefold().split()), label)) != label:
+        essence = "".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;:")
+        if (first := spelling.setdefault(essence, label)) != label:
             place = table.place(table.rows[labels.index(label)][0], column.index)
             message = f"{place}: {shown(label)} and {shown(first)} are taken as two classes."
             warnings.warn(message, stacklevel=2)

@@ -1,6 +1,7 @@
 """Exact numbers as text."""
 
 import decimal
+import functools
 import math
 
 from nfold.exact import Exact
@@ -18,9 +19,15 @@ def rounded_text(number: Exact, digits: int = 7, rounding: str = decimal.ROUND_H
     """The number to so many significant digits, but with all of its whole part."""
     if number.denominator == 1:
         return str(number)
-    digits = max(digits, len(str(abs(int(number)))) + 1)
-    context = decimal.Context(prec=digits, rounding=rounding)
+    context = _context(
+        max(digits, len(str(abs(number.numerator) // number.denominator)) + 1), rounding
+    )
     return f"{context.normalize(context.divide(number.numerator, number.denominator)):f}"
+
+
+@functools.cache
+def _context(digits: int, rounding: str) -> decimal.Context:
+    return decimal.Context(prec=digits, rounding=rounding)
 
 
 def exact_text(number: Exact) -> str:

@@ -82,8 +82,8 @@ def schedule_json(plan: Schedule, unit: str | None) -> str:
 def _rounds(time: Exact) -> bool:
     """Whether a spreadsheet cannot hold all the digits."""
     room = 10**sheets.DIGITS
-    whole_digits = len(str(int(time))) if time >= 1 else 0
-    return time >= room or bool(room // 10**whole_digits % time.denominator)
+    whole = time.numerator // time.denominator
+    return whole >= room or bool(room // 10 ** len(str(whole or "")) % time.denominator)
 
 
 def _rows(plan: Schedule) -> list[list[object]]:

@@ -4,7 +4,9 @@ import codecs
 import gzip
 import io
 import os
+import re
 import sys
+import warnings
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +20,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 _CHUNK = 2**20
 _ALWAYS_UNPACKED = 2**24  # small files may be as repetitive as they like
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")  # Western languages have no such runs
 _MARKS = (  # UTF-32's first, since one of them begins with one of UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,23 +54,31 @@ class Source:
             )
         text = self._decoded(encoding).lstrip("\ufeff").rstrip("\x1a")
         if "\0" in text:
-            raise InputError(f"{self.name} is not a text file: it holds NUL bytes.")
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(f"{self.name} is not a text file: line {line} holds a NUL byte.")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
     def _decoded(self, encoding: str | None) -> str:
         encoding = _marked_encoding(self.data) or encoding or _unmarked_utf16(self.data)
-        for candidate in [encoding] if encoding else ["utf-8", "windows-1252"]:
-            try:
-                return self.data.decode(candidate)
-            except UnicodeDecodeError as error:
-                position = error.start
-            except (LookupError, ValueError):
-                raise InputError(f"The encoding {shown(candidate)} is not known.") from None
-        line = self.data.count(b"\n", 0, position) + 1
-        raise InputError(
-            f"{self.name}, line {line}: the byte 0x{self.data[position]:02x} is not valid in "
-            f"{encoding or 'UTF-8 or Windows-1252'}. Save the file as UTF-8."
-        )
+        guessed = encoding is None and not _is_mostly_utf8(self.data)
+        if guessed and (word := _FOREIGN_WORD.search(self.data)):
+            warnings.warn(
+                f"{self.name} is read as Windows-1252, which gives "
+                f"{shown(word[0].decode('windows-1252', 'replace'))}. If that is wrong, save the "
+                "file as UTF-8 or give --encoding.",
+                stacklevel=2,
+            )
+        encoding = encoding or ("windows-1252" if guessed else "utf-8")
+        try:
+            return self.data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{self.name}, line {line}: the byte 0x{self.data[error.start]:02x} is not valid "
+                f"in {encoding}. Save the file as UTF-8."
+            ) from None
+        except (LookupError, ValueError):
+            raise InputError(f"The encoding {shown(encoding)} is not known.") from None
 
 
 def suffix_of(path: FilePath) -> str:
@@ -136,3 +147,10 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) * 8 <= min(len(data), 4096):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A stray byte must not turn every accent of a UTF-8 file into two other letters."""
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * text.count("\ufffd") <= beyond_ascii
