@@ -1,0 +1,105 @@
+"""Whatever a file holds, a reader gives an answer or InputError, and `check` a verdict."""
+
+import contextlib
+import io
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import nfold
+from commands import EXAMPLES
+from nfold.checking.programs import check_result
+from nfold.checking.schedules import check_schedule
+from nfold.cli.check import read_answer
+from nfold.formats.bricks import decompose
+from nfold.formats.dec import read_dec
+from nfold.formats.programs import read_program
+from nfold.formats.results import SavedResult
+from nfold.formats.source import Source, read_source
+
+SAVED = Path(__file__).parent / "saved"
+PIECES = [
+    *(bytes([byte]) for byte in b',;\t"\n\r -+:./\\[]{}()0159e=\x00\x81\xff'),
+    *(b"sep=", b"1e999", b"9" * 5000, b"1:30", b" min", b"(h)", b"Total", b"null", b"BLOCK"),
+    *("²".encode(), "٣".encode(), b"\xef\xbb\xbf", b"time", b"/0", b""),
+]
+VALUES = st.recursive(
+    st.sampled_from([None, True, -1, 0, 2, 0.5, 10**30, 1e300, float("nan"), "", "7/3", "x", "<="]),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from("0ab"), inner),
+    max_leaves=4,
+)
+JOBS = {"model": "class", "machines": 2, "processing": [1, 2], "setup": [3], "classes": [0, 0]}
+SAMPLES = {
+    "a.csv": b"Title\nOrder;Family;Time (h);Setup (min)\nA;x;1,5;10\nB;x;1:30:00;\nC;y;2;5\n",
+    "b.csv": b'job,class,time,setup\n"a,b",x,1.5,2\nc,y,3,4\n',
+    "c.json": json.dumps(JOBS).encode(),
+    "d.json": json.dumps({"jobs": [{"job": "a", "class": 1, "time": 2, "setup": 3}]}).encode(),
+    **{path.name: path.read_bytes() for path in SAVED.glob("*-1.*")},
+    **{name: (EXAMPLES / name).read_bytes() for name in ("choice.json", "cutting.dec")},
+}
+
+
+@st.composite
+def spliced(draw, content):
+    for _ in range(draw(st.integers(1, 3))):
+        at = draw(st.sampled_from(range(len(content) + 1)))
+        content = (
+            content[:at] + draw(st.sampled_from(PIECES)) + content[at + draw(st.integers(0, 3)) :]
+        )
+    return content
+
+
+@st.composite
+def with_another_value(draw, document):
+    if not isinstance(document, dict | list) or not document or not draw(st.integers(0, 5)):
+        return draw(VALUES)
+    changed = document.copy()
+    key = draw(
+        st.sampled_from(list(document) if isinstance(document, dict) else range(len(document)))
+    )
+    changed[key] = draw(with_another_value(document[key]))
+    return changed
+
+
+@pytest.fixture(scope="module")
+def use():
+    jobs = nfold.read_instance(SAVED / "jobs.csv", machines=3, model="splittable")
+    model = read_program(read_source(EXAMPLES / "cutting.lp"))
+    program = read_program(read_source(SAVED / "program-1.json"))
+
+    def read(source):
+        if source.name == "cutting.dec":
+            return decompose(model, read_dec(source.text(), source.name, model))
+        if source.name.startswith(("program", "choice")):
+            return read_program(source)
+        if "-1." not in source.name:
+            return nfold.read_instance(io.BytesIO(source.data), machines=2)
+        saved = read_answer(source)
+        if isinstance(saved, SavedResult):
+            return check_result(model if source.name.startswith("named") else program, saved)
+        return check_schedule(jobs, saved)
+
+    return read
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", sorted(SAMPLES))
+def test_only_input_errors_come_out(use, name):
+    assert use(Source(name, SAMPLES[name])) is not None
+    contents = spliced(SAMPLES[name])
+    if name.endswith(".json"):
+        documents = with_another_value(json.loads(SAMPLES[name]))
+        contents |= documents.map(lambda document: json.dumps(document).encode())
+
+    @settings(
+        max_examples=150, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+    )
+    @given(contents)
+    def attempt(content):
+        with contextlib.suppress(nfold.InputError):
+            use(Source(name, content))
+
+    attempt()
