@@ -142,6 +142,16 @@ def test_an_interrupted_run_still_saves_its_answer(tmp_path, monkeypatch, argume
     assert run("check", arguments[1], answer).status == 0
 
 
+def test_ctrl_c_while_the_answer_is_saved_does_not_lose_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: signal.raise_signal(signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert run("solve", CHOICE, "--output", tmp_path / "answer.json").status == 130
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert json.loads((tmp_path / "answer.json").read_text())["objective"] == 5
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_saves_the_answer(tmp_path):
     # With times of 15 digits, nothing proves a gap of 1e-9.

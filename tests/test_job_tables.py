@@ -247,6 +247,8 @@ def test_what_is_assumed_is_said(content, note, jobs):
         (book([*ROWS, ["D", "red", True]]), "row 5, .* True, which is not a number"),
         (gzip.compress(CLEAN.encode())[:-9], "cannot be read"),
         (gzip.compress(bytes(2**25), 9), "limit of 200 times its size"),
+        (b"\n" * 2**21, "limit of 1,048,576 blank rows"),
+        (json.dumps([{k: 1} for k in range(8000)]), "limit of 50,000,000 cells"),
         ("[" * 10**5, "nested deeper than the limit"),
         ('[{"time": 1, "time": 2}]', "'time' appears twice"),
         ('[{"time": 1,}]', "line 1, column 1[23]"),

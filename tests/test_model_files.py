@@ -82,6 +82,12 @@ def test_sums_that_highs_makes_in_floating_point_are_restored():
     assert read_program(mps(side="0.1", tail="RANGES\n r c1 0.2\n")).row_upper == [Fraction(3, 10)]
 
 
+def test_indented_sections_and_explicit_zeros():
+    text = mps("OBJSENSE MAXIMIZE\n", "x c1 0", "0.1", "RANGES\n r c1 0.2\n").data
+    model = read_program(Source("m.mps", b" " + text.replace(b"\nR", b"\n R")))
+    assert (model.row_upper, model.value, model.maximize) == ([Fraction(3, 10)], [], True)
+
+
 def test_long_decimals_comments_and_infinite_bounds_pass():
     objective = "0.0007311240769922733 x + y + 2 \\ 1.00000000000000000001"
     model = read_program(lp(objective, bounds="x <= 1e30"))

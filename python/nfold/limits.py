@@ -19,6 +19,7 @@ MIN_EPS: Final = Fraction(1, 10**9)
 # The MCIP.
 MAX_MCIP_NUMBER: Final = 10**12  # a size, a value or the bound
 MAX_MCIP_VARIABLES: Final = 2 * 10**7  # that the rules for modules may lead to, in all
+MAX_BLANK_ROWS: Final = 2**20  # in a table: a whole empty sheet
 MAX_WRITTEN_OUT: Final = 10**5  # modules of one object, or configurations, when they are listed
 MAX_DECIDE_ROWS: Final = 2500  # global rows that the paper's constants may lead to
 MAX_DECIDE_CELLS: Final = 10**9  # table cells that one round of pricing may then fill

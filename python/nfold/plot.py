@@ -52,7 +52,9 @@ def gantt(plan: Schedule, path: FilePath | None, ax: Any = None, unit: str | Non
     """A row for each machine, or for each run of machines that do the same."""
     instance, parts = plan.instance, list(plan.parts)
     rows = {key: row for row, key in enumerate(dict.fromkeys((p.machine, p.repeat) for p in parts))}
-    labels = list(dict.fromkeys(instance.classes or ())) or list(range(len(instance.processing)))
+    labels = sorted(
+        dict.fromkeys(instance.classes or range(len(instance.processing))), key=_natural
+    )
     position = {label: k for k, label in enumerate(labels)}
     kinds = [position[instance.classes[p.job] if instance.classes else p.job] for p in parts]
     ax = _axes(ax, path, height=min(max(1.6 + _ROW * len(rows), 3.0), _TALLEST))
@@ -141,6 +143,11 @@ def _finished(ax: Any, path: FilePath | None) -> Any:
             warnings.warn(f"{path}: no installed font has all letters of the names.", stacklevel=2)
         write_file(path, picture.getvalue())
     return ax.figure
+
+
+def _natural(label: object) -> str:
+    """A key that puts "line 9" before "line 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(label).casefold())
 
 
 def _palette(count: int) -> NDArray[np.float64]:

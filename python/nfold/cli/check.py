@@ -1,5 +1,8 @@
 """nfold check"""
 
+import shutil
+import sys
+import textwrap
 from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -53,4 +56,7 @@ def _report(verdict: Verdict) -> str:
     lines = [
         f"{label:<13}{printable(claim)}" for label, claims in lists.items() for claim in claims
     ]
+    if sys.stdout.isatty():
+        width = max(shutil.get_terminal_size().columns - 1, 40)
+        lines = [textwrap.fill(line, width, subsequent_indent=" " * 13) for line in lines]
     return "\n".join(lines) or "The file claims nothing."

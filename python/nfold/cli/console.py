@@ -69,14 +69,19 @@ def best_answer(run: Callable[[], Any]) -> tuple[Any, bool]:
 
 
 @contextlib.contextmanager
-def saving() -> Iterator[None]:
-    """A Ctrl-C that comes just as the answer is being saved must not lose it. A second one may."""
-    before = signal.getsignal(signal.SIGINT)
+def saving() -> Iterator[threading.Event]:
+    """A Ctrl-C that comes while the answer is saved only sets the event. A second one raises."""
+    pressed, before = threading.Event(), signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(before):
-        yield
+        yield pressed
         return
-    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, before))
+
+    def on_ctrl_c(*signal_and_frame: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, before)
+
+    signal.signal(signal.SIGINT, on_ctrl_c)
     try:
-        yield
+        yield pressed
     finally:
         signal.signal(signal.SIGINT, before)

@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> Exit:
 def _schedule(instance: Instance, unit: str | None, arguments: Namespace) -> Exit:
     options = run_options(arguments)
     plan, interrupted = best_answer(lambda: schedule(instance, eps=arguments.eps, **options))
-    with saving():
+    with saving() as late:
         try:
             if arguments.output:
                 schedule_writer.write_schedule(plan, arguments.output, unit)
@@ -49,7 +49,7 @@ def _schedule(instance: Instance, unit: str | None, arguments: Namespace) -> Exi
         finally:  # a full disk must not cost the answer
             show = schedule_writer.schedule_json if arguments.json else schedule_summary
             print(show(plan, unit).rstrip())
-    return Exit.INTERRUPTED if interrupted else _status([plan])
+    return Exit.INTERRUPTED if interrupted or late.is_set() else _status([plan])
 
 
 def _compare(instance: Instance, unit: str | None, arguments: Namespace) -> Exit:
@@ -60,7 +60,7 @@ def _compare(instance: Instance, unit: str | None, arguments: Namespace) -> Exit
     failures = [plan for plan in plans.values() if isinstance(plan, Exception)]
     if not done:
         raise KeyboardInterrupt if interrupted else failures[0]
-    with saving():
+    with saving() as late:
         try:
             if arguments.output:
                 sweeps.write_sweep(plans, arguments.output, unit)
@@ -70,7 +70,7 @@ def _compare(instance: Instance, unit: str | None, arguments: Namespace) -> Exit
             print((sweeps.sweep_json if arguments.json else sweep_summary)(plans, unit).rstrip())
     if failures and not interrupted:
         raise failures[0]
-    return Exit.INTERRUPTED if interrupted else _status(list(done.values()))
+    return Exit.INTERRUPTED if interrupted or late.is_set() else _status(list(done.values()))
 
 
 def _status(plans: list[Schedule]) -> Exit:

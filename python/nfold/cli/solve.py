@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> Exit:
         program, model = problem, None
     options = run_options(arguments)
     result, interrupted = best_answer(lambda: solve(program, gap=arguments.gap, **options))
-    with saving():
+    with saving() as late:
         if model is not None:
             result = decomposed.translated(result)
         try:
@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> Exit:
                 print(result_json(result, problem), end="")
             else:
                 print(result_summary(result, program, model))
-    return Exit.INTERRUPTED if interrupted else _status(result)
+    return Exit.INTERRUPTED if interrupted or late.is_set() else _status(result)
 
 
 def _decomposed(model: LinearModel, dec: str | None) -> Decomposed:

@@ -115,6 +115,9 @@ def _read(cell: object, place: str, notation: Notation, colon: str | None) -> tu
         return _read_text(_plain(cell), place, notation, colon)
     if isinstance(cell, datetime.time):
         cell = datetime.datetime.combine(datetime.date.min, cell, None) - datetime.datetime.min
+    # A spreadsheet's time of a day or more, formatted as h:mm, comes as a date early in 1900.
+    if type(cell) is datetime.datetime and (cell.year, cell.month) == (1900, 1):
+        cell = cell.replace(tzinfo=None) - datetime.datetime(1899, 12, 31)
     if isinstance(cell, datetime.timedelta):
         microseconds = (cell.days * 86400 + cell.seconds) * 10**6 + cell.microseconds
         return Fraction(microseconds * 1000 + getattr(cell, "nanoseconds", 0), 10**9), True

@@ -119,7 +119,7 @@ class Headers:
 
     def _candidates(self, titles: Sequence[str]) -> dict[str, list[tuple[int, Column]]]:
         found: dict[str, list[tuple[int, Column]]] = {}
-        read = [_read_title(index, title) for index, title in enumerate(titles)]
+        read = [_read_title(index, title) for index, title in enumerate(titles) if title]
         for role, wanted in self._named.items():
             if not wanted:  # the table has no such column, whatever its headers say
                 continue

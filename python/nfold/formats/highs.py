@@ -29,9 +29,9 @@ _COMMENTS = {".mps": re.compile(r"^\*.*", re.MULTILINE), ".lp": re.compile(r"\\.
 _LP_NAME = re.compile(r"[^\s+\-\[\]*^]+")
 _LP_ROWS = re.compile(r"(?im)^[ \t]*(?:subject\s+to|such\s+that|s\.?t\.?)(?!\S)")
 _LP_AFTER_ROWS = re.compile(r"(?im)^[ \t]*(?:bounds?|gen(?:erals?)?|bin(?:ary|aries)?|end)[ \t]*$")
-_MPS_RANGES = re.compile(r"(?im)^RANGES[ \t]*\n\s*(?!BOUNDS\b|ENDATA\b)\S")
-_MPS_SIDES = re.compile(r"(?im)^(?:RHS|RANGES)[ \t]*\n((?:.*\n)*?)(?=[A-Z]+[ \t]*$)")
-_MPS_SENSE = re.compile(r"(?im)^OBJSENSE\s+(MAX|MIN)\w*")
+_MPS_RANGES = re.compile(r"(?im)^[ \t]*RANGES[ \t]*\n\s*(?!BOUNDS\b|ENDATA\b)\S")
+_MPS_SIDES = re.compile(r"(?im)^[ \t]*(?:RHS|RANGES)[ \t]*\n((?:.*\n)*?)(?=[ \t]*[A-Z]+[ \t]*$)")
+_MPS_SENSE = re.compile(r"(?im)^[ \t]*OBJSENSE\s+(MAX|MIN)\w*")
 _SUMMED = "appears more than once"
 _HARMLESS = (_SUMMED, "inconsistent bounds")
 
@@ -90,6 +90,7 @@ class _File:
 
     def __init__(self, name: str, kind: str, text: str) -> None:
         self.name, self.kind, self.text = name, kind, text
+        self.written = dict(self.numbers(text))
 
     def numbers(self, text: str) -> Iterator[tuple[str, float]]:
         """Each distinct number in the text, without its sign, and the nearest double."""
@@ -106,7 +107,7 @@ class _File:
         )
 
     def check_numbers(self) -> None:
-        for written, double in self.numbers(self.text):
+        for written, double in self.written.items():
             if double == _INFINITE[0] or double >= _INFINITE[1]:
                 continue  # a missing bound; as a cost or an entry it is refused later
             if double > _INFINITE[0]:
@@ -128,15 +129,23 @@ class _File:
             sides = "".join(_MPS_SIDES.findall(self.text)) if ranged else ""
             return self._as_written, self._as_written, self._as_sums(sides, "RHS and RANGES")
         objective, *rest = _LP_ROWS.split(_LP_AFTER_ROWS.split(self.text, 1)[0], 1)
+        rows = rest[0] if rest else objective
         return (
             self._as_sums(objective if _has_repeats(objective) else "", "repeated objective terms"),
-            self._as_sums("".join(rest) if repeats_in_rows else "", "repeated terms of a row"),
+            self._as_sums(rows if repeats_in_rows else "", "repeated terms of a row"),
             self._as_written,
         )
 
     def _as_written(self, values: NDArray[np.float64]) -> list[Exact]:
         if (np.abs(values) >= _INFINITE[0]).any():
             raise InputError(f"{self.name} has an infinite number (1e20 or more) that is no bound.")
+        # A term without a number has the factor 1, and a square's factor may come back doubled.
+        stated = np.array([0, 1, *self.written.values()])
+        if len(strays := np.setdiff1d(np.abs(values), [stated, 2 * stated])):
+            raise InputError(
+                f"{self.name}: the reader (HiGHS) made the number {strays[0]}, which is not in "
+                "the file, so it may have changed the model."
+            )
         return exact_numbers(values, lambda k: f"{self.name}: a number")
 
     def _as_sums(self, section: str, what: str) -> _Convert:
@@ -163,7 +172,7 @@ class _File:
 
 def _has_repeats(objective: str) -> bool:
     """Whether an LP file's objective names a variable twice, or has two constants."""
-    terms = _NUMBERS[".lp"].sub(" 0 ", objective.rpartition(":")[2])
+    terms = _NUMBERS[".lp"].sub(" 0 ", re.sub(r"^[^:+\-]*:", "", objective))
     linear, _, rest = terms.partition("[")
     squares, _, rest = rest.partition("]")
     linear += re.sub(r"^\s*/\s*(2|0)", "", rest)
@@ -190,7 +199,7 @@ def _parse(highspy: Any, file: _File) -> tuple[Any, list[str]]:
         m for m in messages if m.startswith("WARNING") and not any(h in m for h in _HARMLESS)
     ]
     if faults and "below tolerance" in faults[0]:
-        for written, double in file.numbers(file.text):
+        for written, double in file.written.items():
             if 0 < double <= _DROPPED:
                 raise file.refusal(written, "drops entries as small as {}")
     if faults or failed:

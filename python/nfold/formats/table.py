@@ -1,8 +1,10 @@
 """Rows and columns, from delimited text or from records, with the place of every cell."""
 
 import csv
+import functools
 import io
 import itertools
+import operator
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +14,7 @@ import numpy as np
 
 from nfold.errors import InputError
 from nfold.exact import shown
-from nfold.limits import MAX_TABLE_CELLS
+from nfold.limits import MAX_BLANK_ROWS, MAX_TABLE_CELLS
 
 Row: TypeAlias = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 HeaderScore: TypeAlias = Callable[[Sequence[Any]], int]  # how many wanted columns a row names
@@ -20,6 +22,7 @@ HeaderScore: TypeAlias = Callable[[Sequence[Any]], int]  # how many wanted colum
 _HEADER_WITHIN = 50  # filled rows; more would only let a data row pass for the header
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
+_is_set = functools.partial(operator.is_not, None)  # a sheet's row may be thousands of Nones
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
 
@@ -53,15 +56,21 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell_text(cell))
 
 
+def _check_cells(name: str, count: int) -> None:
+    if count > MAX_TABLE_CELLS:
+        raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+
+
 def filled_rows(rows: Iterable[Row], name: str) -> Iterator[Row]:
     """The rows that are not blank."""
-    seen = 0
+    seen = blank = 0
     for row in rows:
         seen += len(row[1]) + 1
-        if seen > MAX_TABLE_CELLS:
-            raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
-        if not all(map(is_blank, row[1])):
+        _check_cells(name, seen)
+        if not all(map(is_blank, filter(_is_set, row[1]))):
             yield row
+        elif (blank := blank + 1) > MAX_BLANK_ROWS:
+            raise InputError(f"{name} has more than the limit of {MAX_BLANK_ROWS:,} blank rows.")
 
 
 def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:
@@ -79,8 +88,7 @@ def from_rows(
     _, at = find_header(rows, score)
     header = [" ".join(cell_text(cell).split()) for cell in rows[at][1]]
     body, width = rows[at + 1 :], len(header)
-    if width * len(body) > MAX_TABLE_CELLS:
-        raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+    _check_cells(name, width * len(body))
     if delimiter and score(header):
         _check_widths(name, header, body, delimiter)
     fitted = [
@@ -138,6 +146,7 @@ def from_text(name: str, text: str, score: HeaderScore) -> Table:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=merit)
+    _check_cells(name, text.count(delimiter) + text.count("\n"))
     return from_rows(
         name, list(_split(name, text, delimiter, strict=True)), score, "line", delimiter
     )
@@ -193,6 +202,7 @@ def from_records(name: str, records: Iterable[Any], score: HeaderScore) -> Table
                 f"{name}, record {number} is {shown(item)}. It must map column names to values."
             )
     keys = list(dict.fromkeys(key for item in items for key in item))
+    _check_cells(name, len(keys) * len(items))
     rows = (
         (number, [_known(item.get(key)) for key in keys]) for number, item in enumerate(items, 1)
     )
@@ -204,8 +214,7 @@ def from_columns(name: str, columns: Iterable[tuple[object, Any]]) -> Table:
     pairs = [(cell_text(title), values) for title, values in columns]
     if pairs and all(isinstance(values, Mapping) for _, values in pairs):
         labels = dict.fromkeys(label for _, values in pairs for label in values)
-        if len(labels) * len(pairs) > MAX_TABLE_CELLS:
-            raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
+        _check_cells(name, len(labels) * len(pairs))
         pairs = [(title, [values.get(label) for label in labels]) for title, values in pairs]
     for title, values in pairs:
         if isinstance(values, str | Mapping) or not hasattr(values, "__len__"):

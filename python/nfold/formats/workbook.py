@@ -1,6 +1,5 @@
 """xlsx files, through openpyxl."""
 
-import datetime
 import io
 import re
 import warnings
@@ -47,17 +46,7 @@ def _rows(sheet: Any, name: str) -> list[Row]:
             yield number, cells
 
     sheet.reset_dimensions()  # some programs state too few rows, which would lose the others
-    return [
-        (number, [_elapsed(cell) for cell in cells])
-        for number, cells in filled_rows(numbered(), name)
-    ]
-
-
-def _elapsed(cell: object) -> object:
-    """A time of a day or more, in a cell formatted as h:mm, comes as a date early in 1900."""
-    if isinstance(cell, datetime.datetime) and cell < datetime.datetime(1900, 2, 28):
-        return cell - datetime.datetime(1899, 12, 31)
-    return cell
+    return list(filled_rows(numbered(), name))
 
 
 def choose_table(
