@@ -2,6 +2,7 @@
 
 import itertools
 import operator
+import os
 import random
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,6 +11,8 @@ import nfold
 
 HOLDS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 REACH = 6  # how far brute force follows a variable that has no bound
+# Turns a hang into a failure. It is far above what any test takes.
+HANG_SECONDS = float(os.environ.get("NFOLD_HANG_SECONDS", "60"))
 
 
 def dot(left, right):
