@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, TextIO, TypeVar
@@ -94,13 +96,15 @@ class Run:
         )
         if self._handles_ctrl_c:
             signal.signal(signal.SIGINT, self._on_ctrl_c)
+        if isinstance(self._listener, _LiveLine):
+            self._listener.open()
         return self
 
     def __exit__(self, *exception: object) -> None:
         if self._handles_ctrl_c:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-        if isinstance(self._listener, _LiveLine) and self._history:
-            self._listener.close(self._history[-1])
+        if isinstance(self._listener, _LiveLine):
+            self._listener.close()
 
     @property
     def history(self) -> tuple[Progress, ...]:
@@ -156,22 +160,42 @@ def _listener(progress: object) -> Callable[[Progress], object] | None:
 
 
 class _LiveLine:
-    """One line of a terminal, written over as the run goes on."""
+    """One line of a terminal. A thread redraws it, so its clock runs between improvements too."""
 
     _WIDTH = 79
+    _SECONDS_BETWEEN_DRAWS = 0.2
 
     def __init__(self, terminal: TextIO) -> None:
         self._terminal = terminal
+        self._state = Progress(0.0, None, None, None, "")
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._keep_drawing, daemon=True)
 
     def __call__(self, state: Progress) -> None:
-        self._draw(state, end="")
+        self._state = state
 
-    def close(self, state: Progress) -> None:
-        self._draw(state, end="\n")
+    def open(self) -> None:
+        self._thread.start()
 
-    def _draw(self, state: Progress, end: str) -> None:
-        best, bound = ("-" if v is None else f"{float(v):.10g}" for v in (state.best, state.bound))
-        gap = "-" if state.gap is None else f"{state.gap:.3%}"
-        line = f"{state.seconds:6.1f} s  best {best:>11}  bound {bound:>11}  gap {gap:>8}"
-        line = f"{line}  {state.source}"[: self._WIDTH].ljust(self._WIDTH)
-        print(f"\r{line}", end=end, file=self._terminal, flush=True)
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join()
+
+    def _keep_drawing(self) -> None:
+        began, drawn = time.monotonic(), False
+        # A terminal that has gone away is no reason to disturb the run.
+        with contextlib.suppress(OSError, ValueError):
+            while not self._closed.wait(self._SECONDS_BETWEEN_DRAWS):
+                self._draw(_describe(self._state, time.monotonic() - began))
+                drawn = True
+            if drawn:
+                self._draw("")
+
+    def _draw(self, line: str) -> None:
+        print(f"\r{line[: self._WIDTH]:{self._WIDTH}}\r", end="", file=self._terminal, flush=True)
+
+
+def _describe(state: Progress, seconds: float) -> str:
+    best, bound = ("-" if v is None else f"{float(v):.10g}" for v in (state.best, state.bound))
+    gap = "-" if state.gap is None else f"{state.gap:.3%}"
+    return f"{seconds:6.1f} s  best {best:>11}  bound {bound:>11}  gap {gap:>8}  {state.source}"
