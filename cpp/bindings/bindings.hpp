@@ -12,5 +12,7 @@ const char* stop_name(Stop reason);
 void bind_control(pybind11::module_& module);
 void bind_model(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
+void bind_exhaustive(pybind11::module_& module);
+void bind_polish(pybind11::module_& module);
 
 }  // namespace nfold

@@ -5,4 +5,6 @@ PYBIND11_MODULE(_core, module) {
   nfold::bind_control(module);
   nfold::bind_model(module);
   nfold::bind_solve(module);
+  nfold::bind_exhaustive(module);
+  nfold::bind_polish(module);
 }

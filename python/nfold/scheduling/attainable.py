@@ -11,7 +11,6 @@ from nfold.scheduling.jobs import Jobs
 # Listing the loads that a machine can have must stay a matter of milliseconds.
 _MOST_BIT_STEPS = 10**8
 _MOST_JOBS_TO_LIST = 16
-_MOST_DENOMINATORS = 256
 
 
 class Attainable:
@@ -27,10 +26,10 @@ class Attainable:
         jobs = self._jobs
         if jobs.model == "class":
             return Fraction(self._next_load(_next_whole(value, strict), int(ceiling)))
-        if jobs.model == "splittable" and jobs.m <= _MOST_DENOMINATORS:
+        if jobs.model == "splittable":
             # Once it is fixed which job visits which machine, the best makespan is, by max-flow
             # min-cut, the whole work confined to some k machines, divided by k.
-            return min(Fraction(_next_whole(value * k, strict), k) for k in range(1, jobs.m + 1))
+            return _next_fraction(value, strict, jobs.m)
         return value
 
     def _next_load(self, least: int, ceiling: int) -> int:
@@ -50,6 +49,17 @@ class Attainable:
 
 def _next_whole(value: Fraction, strict: bool) -> int:
     return math.floor(value) + 1 if strict else math.ceil(value)
+
+
+def _next_fraction(value: Fraction, strict: bool, most: int) -> Fraction:
+    """The next one whose denominator is at most `most`."""
+    nearest = value.limit_denominator(most)
+    if nearest > value or (nearest == value and not strict):
+        return nearest
+    # In a Farey sequence a/b is followed by the x/y with bx − ay = 1 and the largest y.
+    a, b = nearest.numerator, nearest.denominator
+    y = most - (most + pow(a, -1, b)) % b
+    return Fraction((1 + a * y) // b, y)
 
 
 def _batches(jobs: Jobs) -> list[tuple[int, list[int]]]:

@@ -44,11 +44,11 @@ def quick_bounds(jobs: Jobs) -> Iterator[Bound]:
         return
     low = max(low, _forced_setups(jobs, low))
     yield low, "forced setups"
-    packings = [(sizes, base, _pigeonhole(sizes, jobs.m)) for sizes, base in _packings(jobs)]
-    low = max(low, *(Fraction(base + value) for _, base, value in packings))
+    packings = list(_packings(jobs))
+    low = max(low, *(Fraction(base + _pigeonhole(sizes, jobs.m)) for sizes, base in packings))
     yield low, "longest jobs"
-    for sizes, base, _ in packings:
-        if jobs.m < len(sizes) <= 2 * _MOST_SHARES * jobs.m:
+    for sizes, base in packings:
+        if len(sizes) > jobs.m:
             cannot_fit = partial(_cannot_be_packed, sizes, jobs.m)
             low = max(low, Fraction(base + _first_not_refuted(cannot_fit, math.floor(low) - base)))
             yield low, "bin packing"
@@ -100,15 +100,20 @@ def _forced_setups(jobs: Jobs, low: Fraction) -> Fraction:
 
 def _packings(jobs: Jobs) -> Iterator[tuple[Wholes, int]]:
     """Ascending sizes and a base: a machine in use has a load of at least base + its sizes."""
+    p, classes = jobs.p, jobs.classes
+    if jobs.n > (most := _MOST_SHARES * jobs.m):  # a bound for some of the jobs holds for all
+        length = jobs.s[classes] + (p if jobs.model == "class" else 0)
+        longest = np.flatnonzero(length >= np.partition(length, -most)[-most])
+        p, classes = p[longest], classes[longest]
     if jobs.model != "class":
-        yield np.sort(jobs.s), 0
+        yield np.sort(jobs.s[classes]), 0
         return
     # Wherever the longest job of a class runs, its setup is paid.
-    order = np.lexsort((-jobs.p, jobs.classes))
-    classes = jobs.classes[order]
-    yield np.sort(jobs.p[order] + np.where(run_starts(classes), jobs.s[classes], 0)), 0
+    order = np.lexsort((-p, classes))
+    classes = classes[order]
+    yield np.sort(p[order] + np.where(run_starts(classes), jobs.s[classes], 0)), 0
     if shortest := int(jobs.s.min()):
-        yield np.sort(jobs.p), shortest
+        yield np.sort(p), shortest
 
 
 def _pigeonhole(sizes: Wholes, m: int) -> int:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal, Protocol
+from typing import Literal
 
 from nfold import _core
 from nfold.control import Progress, Run
@@ -14,25 +13,20 @@ from nfold.errors import InputError
 from nfold.exact import Exact, exact, shown, tidy
 from nfold.limits import MIN_EPS
 from nfold.scheduling.bounds import quick_bounds, simple_bound
+from nfold.scheduling.exhaustive import Exhaustive
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.instance import Instance
+from nfold.scheduling.polish import LocalSearch, Refinement, tidy_up
 from nfold.scheduling.result import Schedule, StoppedBy
 from nfold.scheduling.search import mcip_steps
 from nfold.scheduling.start import starting_layout
+from nfold.scheduling.steps import Account, may_finish_up, take_turns
 
-# A step that closes this much of what is left of the gap counts as moving.
-_MOVING = 0.02
-# A moving step gets at most this many times the work of one that is not.
-_MOST_FAVOUR = 4.0
-# What a turn costs at the least, so that a step that counts no work cannot keep the others out.
-_WORK_OF_A_TURN = 200_000
-
-
-class Step(Protocol):
-    """A search for schedules or bounds that can be resumed. It offers them to the incumbent."""
-
-    def step(self, control: _core.Control) -> bool:
-        """Do a bounded piece of work. False if none is left until the incumbent changes."""
+# The work that local search has before the MCIP begins. It is enough for easy instances.
+_HEAD_START = 1e7
+_HEAD_START_PER_JOB = 5000
+# What tidying may take once a limit has ended the search.
+_SECONDS_TO_TIDY = 0.05
 
 
 def schedule(
@@ -84,12 +78,12 @@ def schedule(
         progress=progress,
         gap_over_bound=True,
     )
-    goal = _goal(eps, instance, endless=time_limit in (None, float("inf")))
+    endless = time_limit in (None, float("inf"))
+    goal = _goal(eps, instance, endless)
     jobs = instance._jobs
     with run:
         incumbent = Incumbent(jobs, goal, starting_layout(jobs), *simple_bound(jobs), run.report)
-        search = _auto if method == "auto" else _eptas
-        stopped_by = search(incumbent, run)
+        stopped_by = _auto(incumbent, run, endless) if method == "auto" else _eptas(incumbent, run)
         answer = Schedule(
             instance,
             incumbent.layout,
@@ -119,44 +113,25 @@ def _goal(eps: object, instance: Instance, endless: bool) -> Exact:
 
 def _eptas(incumbent: Incumbent, run: Run) -> StoppedBy:
     bounding, diving = mcip_steps(incumbent, run.seed)
-    return _take_turns(incumbent, run.control, [(bounding, 1), (diving, 1)])
+    return take_turns(incumbent, run.control, [Account(bounding), Account(diving)])
 
 
-def _auto(incumbent: Incumbent, run: Run) -> StoppedBy:
+def _auto(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
+    control, seed = run.control, run.seed
     for bound in quick_bounds(incumbent.jobs):
         incumbent.offer_bound(*bound)
-    return _eptas(incumbent, run)
-
-
-@dataclass
-class _Account:
-    step: Step
-    share: float
-    favour: float = 1.0
-    spent: float = 0.0  # work, divided by share and favour
-    idle_at: tuple[Fraction, Fraction] | None = None
-
-
-def _take_turns(
-    incumbent: Incumbent, control: _core.Control, shares: list[tuple[Step, float]]
-) -> StoppedBy:
-    """Gives each step work in proportion to its share, and more while it narrows the gap."""
-    accounts = [_Account(step, share) for step, share in shares]
-    now = 0.0
-    while not incumbent.done:
-        if (limit := control.check()) is not None:
-            return "time_limit" if limit == "work_limit" else limit
-        state = incumbent.makespan, incumbent.bound
-        ready = [account for account in accounts if account.idle_at != state]
-        if not ready:
-            return "memory_limit"
-        account = min(ready, key=lambda account: account.spent)
-        now = max(now, account.spent)  # a step saves nothing up while it is idle
-        work, distance = control.work, incumbent.makespan - incumbent.target
-        if not account.step.step(control):
-            account.idle_at = incumbent.makespan, incumbent.bound
-        moving = (incumbent.makespan - incumbent.target) / distance < 1 - _MOVING
-        account.favour = _MOST_FAVOUR if moving else max(1.0, account.favour / 2)
-        work = control.work - work + _WORK_OF_A_TURN
-        account.spent = now + work / (account.share * account.favour)
-    return "goal"
+        if incumbent.makespan == incumbent.bound or not may_finish_up(incumbent, control):
+            break
+    bounding, diving = mcip_steps(incumbent, seed)
+    head_start = _HEAD_START + _HEAD_START_PER_JOB * incumbent.jobs.n
+    accounts = [
+        Account(LocalSearch(incumbent, seed, gives_up=endless)),
+        Account(Exhaustive(incumbent), share=0.5),
+        Account(bounding, spent=head_start),
+        Account(diving, share=0.3, spent=4 * head_start),
+        Account(Refinement(incumbent, seed), share=2),
+    ]
+    stopped_by = take_turns(incumbent, control, accounts)
+    if may_finish_up(incumbent, control):
+        tidy_up(incumbent, _core.Control(_SECONDS_TO_TIDY) if control.check() else control, seed)
+    return "goal" if incumbent.done else stopped_by

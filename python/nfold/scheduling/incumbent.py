@@ -15,6 +15,10 @@ from nfold.scheduling.layout import Layout
 Report = Callable[[Exact, Exact, str], object]  # makespan and bound in true time, and the source
 
 
+def _rank(layout: Layout) -> tuple[Fraction, Fraction, int]:
+    return layout.makespan, layout.total_setup, layout.pieces
+
+
 class Incumbent:
     """Starts from a schedule and a bound. Times are in the jobs' unit."""
 
@@ -32,8 +36,9 @@ class Incumbent:
         self.makespan = check_layout(jobs, layout)
         self.bound, self.bound_source = Fraction(0), bound_source
         self.certificate: object = None
-        # The latest schedules on offer, better or not, with their sources: starts for local search.
-        self.offered: deque[tuple[Layout, str]] = deque(maxlen=2)
+        # The MCIP's latest schedule, better or not, until the local search takes it as a start.
+        self.restored: deque[Layout] = deque(maxlen=1)
+        self.version = 0  # grows with every change
         self._attainable = Attainable(jobs)
         self._report: Report | None = None
         self.offer_bound(bound, bound_source)
@@ -55,9 +60,11 @@ class Incumbent:
         return self.makespan <= self.target
 
     def offer_schedule(self, layout: Layout, source: str) -> bool:
-        """Keep the schedule if it is shorter, or as short with less setup. True if shorter."""
-        self.offered.append((layout, source))
-        if (layout.makespan, layout.total_setup) >= (self.makespan, self.layout.total_setup):
+        """Keep the schedule if it is shorter, or as short and simpler. True if shorter."""
+        if source == "mcip":
+            self.restored.append(layout)
+            self.version += 1
+        if _rank(layout) >= _rank(self.layout):
             return False
         makespan = check_layout(self.jobs, layout)
         self._require_consistent(self.bound, False, self.bound_source, makespan)
@@ -91,6 +98,7 @@ class Incumbent:
             )
 
     def _announce(self, source: str) -> None:
+        self.version += 1
         if self._report is not None:
             unit = self.jobs.unit
             self._report(tidy(self.makespan * unit), tidy(self.bound * unit), source)

@@ -84,6 +84,11 @@ class Layout:
         setup = wholes(self.setup, largest(self.setup) * largest(self.repeat) * len(self))
         return Fraction(int((setup * self.repeat).sum()), self.scale)
 
+    @property
+    def pieces(self) -> int:
+        """How many parts there are, with every repeat counted."""
+        return int(wholes(self.repeat).sum())
+
 
 def _summable(*columns: Wholes) -> list[Wholes]:
     reach = sum(map(largest, columns)) * len(columns[0])

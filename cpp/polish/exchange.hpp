@@ -1,0 +1,55 @@
+// The best way to deal some jobs and batches of two machines out again between them.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "polish/annealing.hpp"
+#include "polish/batches.hpp"
+
+namespace nfold::polish {
+
+// With one item this is a move, with two a swap, and with all jobs it solves the pair exactly.
+class Exchange {
+ public:
+  static constexpr int kMostItems = 10;
+
+  explicit Exchange(Batches& batches) : batches_(batches) {}
+
+  void begin(int first_machine, int second_machine);
+  // Adds a job, or with `whole` all of its batch that is not added on its own. The job must be on
+  // one of the two machines. Adding something twice does nothing.
+  void add(int job, bool whole);
+  int size() const { return size_; }
+
+  // Tries all ways but the present one, and returns by how much the best changes the cost.
+  double find_best(const Climate& climate);
+  // Returns how many jobs it has handled.
+  int apply_best();
+
+ private:
+  struct Item {
+    int job, batch;
+    bool whole;
+    int side, slot;
+    Load work;
+  };
+  // A class that has an item.
+  struct Slot {
+    int kind;
+    double setup;
+    std::array<double, 2> count;  // of its jobs on each machine
+  };
+
+  void take_singles_out_of_batches();
+
+  Batches& batches_;
+  std::array<int, 2> machine_{};
+  std::array<Item, kMostItems> items_{};
+  std::array<Slot, kMostItems> slots_{};
+  int size_ = 0, slot_count_ = 0;
+  unsigned best_ = 0;  // a bit for each item that changes sides
+  std::vector<std::pair<int, int>> moves_;
+};
+
+}  // namespace nfold::polish

@@ -1,0 +1,109 @@
+"""Exact decisions for instances with few jobs: is there a schedule of makespan T?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from nfold import _core
+from nfold.scheduling.forest import balanced
+from nfold.scheduling.layout import Layout
+from nfold.scheduling.steps import Resumable
+
+_SOURCE = "exhaustive search"
+_MOST_JOBS_TO_PACK = 64  # a set of jobs is one machine word
+_MOST_JOBS_TO_SPLIT = 15  # one decision then takes about a second
+# Whole numbers below this, and their sums and quotients, are exact in doubles.
+_EXACT_IN_DOUBLES = 2**50
+_FIRST_WORK = 2e6
+_MOST_MEMORY_BITS = 22
+_BYTES_PER_SET = 16
+_BYTES_PER_FILLING = 256
+
+
+class Exhaustive(Resumable):
+    """Ends with a proven optimum in the class and splittable models; bounds the preemptive one."""
+
+    def run(self) -> Iterator[bool]:
+        jobs = self.incumbent.jobs
+        if jobs.model == "class":
+            if jobs.n <= _MOST_JOBS_TO_PACK:
+                yield from self._pack()
+        elif jobs.n <= _MOST_JOBS_TO_SPLIT and (
+            _BYTES_PER_FILLING * (jobs.n << jobs.n) <= self.control.memory_bytes
+        ):
+            yield from self._bisect()
+
+    def _pack(self) -> Iterator[bool]:
+        """Asks for a schedule just below the bound that would end the run, with ever more work."""
+        incumbent, jobs = self.incumbent, self.incumbent.jobs
+        machines = min(jobs.m, jobs.n)
+        in_doubles = (jobs.total_work + incumbent.makespan) * jobs.n < _EXACT_IN_DOUBLES
+        affordable = math.log2(max(4, self.control.memory_bytes / 4 / _BYTES_PER_SET))
+        most_bits = int(min(jobs.n, _MOST_MEMORY_BITS, affordable))
+        work, bits = _FIRST_WORK, 0
+        while True:
+            if bits < (wanted := min(most_bits, int(math.log2(work / 500)))):
+                bits = wanted
+                packing = (_core.Packing if in_doubles else _core.LongPacking)(
+                    jobs.p.tolist(), jobs.s.tolist(), jobs.classes.tolist(), bits
+                )
+            T = math.ceil(incumbent.needed) - 1
+            machine = packing.solve(machines, T, self.control.limited(work=work))
+            if machine is None:
+                work *= 1.5
+            elif machine:
+                incumbent.offer_schedule(Layout.assigned(jobs, machine), _SOURCE)
+            else:
+                incumbent.offer_bound(T, _SOURCE, strict=True)
+            yield True
+
+    def _bisect(self) -> Iterator[bool]:
+        incumbent = self.incumbent
+        high = incumbent.makespan  # no T from here up can be refuted
+        at_goal = incumbent.eps > 0
+        while True:
+            low, high = incumbent.bound, min(high, incumbent.makespan)
+            if incumbent.jobs.model == "preemptive" and high - low <= low * (
+                incumbent.eps / 16 or 1e-9
+            ):
+                return
+            if at_goal and incumbent.needed < high:
+                low, high_end = incumbent.needed, (7 * incumbent.needed + high) / 8
+            else:
+                low, high_end = (3 * low + 2 * high) / 5, (low + high) / 2
+            T = _short_fraction(low, high_end)
+            if (yield from self._decide(T)):
+                high, at_goal = T, not at_goal and incumbent.eps > 0
+            yield True
+
+    def _decide(self, T: Fraction) -> Generator[bool, None, bool]:
+        """Whether splittable jobs fit. T is above the simple bound, and so above every setup."""
+        incumbent, jobs = self.incumbent, self.incumbent.jobs
+        p, s = ([time * T.denominator for time in times.tolist()] for times in (jobs.p, jobs.s))
+        machines_at_most = sum(a // (T.numerator - b) + 2 for a, b in zip(p, s, strict=True))
+        in_doubles = machines_at_most * T.numerator < _EXACT_IN_DOUBLES
+        splitting = (_core.Splitting if in_doubles else _core.LongSplitting)(
+            p, s, T.numerator, jobs.model == "preemptive"
+        )
+        while (machines := splitting.solve(self.slice())) is None:
+            yield True
+        if machines > jobs.m:
+            incumbent.offer_bound(T, _SOURCE, strict=True)
+        elif jobs.model == "splittable":
+            job, machine, own = splitting.visits()
+            counts = {j: int(count) for j, count in enumerate(own) if count}
+            layout = balanced(jobs, np.array(job), np.array(machine), counts)
+            incumbent.offer_schedule(layout, _SOURCE)
+        return machines <= jobs.m
+
+
+def _short_fraction(low: Fraction, high: Fraction) -> Fraction:
+    """A number from `low` to `high` whose denominator is a small power of two."""
+    denominator = 1
+    while (value := Fraction(math.ceil(low * denominator), denominator)) > high:
+        denominator *= 2
+    return value

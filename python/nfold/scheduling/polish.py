@@ -1,0 +1,196 @@
+"""Local search. The core proposes schedules in floating point; here they are made exact."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nfold import _core
+from nfold.exact import Exact
+from nfold.scheduling.forest import balanced
+from nfold.scheduling.incumbent import Incumbent
+from nfold.scheduling.jobs import Jobs, Wholes
+from nfold.scheduling.layout import Layout
+from nfold.scheduling.rebalance import forest_of
+from nfold.scheduling.steps import Resumable
+
+# A run of annealing that is too short is wasted, and one that is too long delays the answer.
+_FIRST_SWEEPS = 24
+_GROWTH = 1.7
+# Longer runs gain next to nothing, so a search without a time limit ends here.
+_MOST_SWEEPS = 200_000
+# A hot run forgets the shape of its start. A warm one keeps it, and evens out the loads.
+_HOT = 0.02
+_WARM = 0.004
+# What tidying may take: this much work, and as much again for each thousand jobs.
+_TIDYING_WORK = 2e6
+# The work that NumPy and Python do for each job when a schedule is made exact and checked.
+_WORK_PER_JOB = 1000
+
+
+class Floats:
+    """The jobs' times as doubles, shifted so that they keep as many bits as they can."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self._divisor = 1 << max(0, jobs.total_work.bit_length() - 500)
+
+    def of(self, values: Wholes, scale: int = 1) -> NDArray[np.float64]:
+        divisor = self._divisor * scale
+        if divisor < 2**53:
+            return values.astype(np.float64) / divisor
+        return np.array([value / divisor for value in values.tolist()], dtype=np.float64)
+
+    def time(self, value: Exact) -> float:
+        return float(Fraction(value, self._divisor))
+
+
+class _Annealer(Protocol):
+    """What the searches of the three models have in common."""
+
+    floats: Floats
+
+    @property
+    def core(self) -> _core.Annealing: ...
+    def start_from(self, layout: Layout) -> None: ...
+    def start_greedily(self, floor: Fraction, wrap: bool, control: _core.Control) -> bool: ...
+    def best(self) -> Layout: ...
+
+
+class _SplitAnnealer:
+    def __init__(self, jobs: Jobs, seed: int) -> None:
+        self._jobs, self.floats = jobs, Floats(jobs)
+        p, s = self.floats.of(jobs.p), self.floats.of(jobs.s)
+        self.core = _core.SplitSearch(p, s, jobs.m, jobs.model == "preemptive", seed)
+
+    def start_from(self, layout: Layout) -> None:
+        visits = forest_of(self._jobs, layout)
+        own = np.zeros(self._jobs.n)
+        own[list(visits.own)] = list(visits.own.values())
+        machine = np.unique(visits.machine, return_inverse=True)[1]
+        amount = self.floats.of(visits.amount, layout.scale)
+        makespan = self.floats.time(layout.makespan)
+        self.core.start_from(_core.Pieces(visits.job, machine, amount, own, makespan))
+
+    def start_greedily(self, floor: Fraction, wrap: bool, control: _core.Control) -> bool:
+        pieces = self.core.greedy(self.floats.time(floor), wrap, control)
+        if pieces is not None:
+            self.core.start_from(pieces)
+        return pieces is not None
+
+    def best(self) -> Layout:
+        pieces = self.core.best()
+        own = pieces.own
+        counts = {j: int(own[j]) for j in np.flatnonzero(own).tolist()}
+        return balanced(self._jobs, pieces.job, pieces.machine, counts)
+
+
+class _ClassAnnealer:
+    def __init__(self, jobs: Jobs, seed: int) -> None:
+        self._jobs, self.floats = jobs, Floats(jobs)
+        p, s, work = map(self.floats.of, (jobs.p, jobs.s, jobs.class_work))
+        machines = min(jobs.m, jobs.n)
+        self.core = _core.ClassSearch(p, s, jobs.classes, machines, seed)
+        self._fluid = _core.SplitSearch(work, s, machines, False, seed)
+
+    def start_from(self, layout: Layout) -> None:
+        machine = np.empty(self._jobs.n, dtype=np.int64)
+        machine[layout.job] = np.unique(layout.machine, return_inverse=True)[1]
+        self.core.start_from(machine)
+
+    def start_greedily(self, floor: Fraction, wrap: bool, control: _core.Control) -> bool:
+        """Schedules each class as one splittable job, and then follows that with whole jobs."""
+        pieces = self._fluid.greedy(self.floats.time(floor), wrap, control)
+        if pieces is not None:
+            self.core.follow(pieces)
+        return pieces is not None
+
+    def best(self) -> Layout:
+        return Layout.assigned(self._jobs, self.core.best())
+
+
+def _annealer(jobs: Jobs, seed: int) -> _Annealer:
+    return _ClassAnnealer(jobs, seed) if jobs.model == "class" else _SplitAnnealer(jobs, seed)
+
+
+class _Polishing(Resumable):
+    _source: str
+
+    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+        super().__init__(incumbent)
+        self._seed = seed
+        self._offered = math.inf  # the makespan of the last offer
+
+    def _anneal(self, annealer: _Annealer, sweeps: float, heat: float) -> Iterator[bool]:
+        annealer.core.reheat(round(sweeps), heat)
+        while True:
+            # Doubles cannot tell a schedule that meets the goal from one that just misses it.
+            goal = min(annealer.floats.time(self.incumbent.target), self._offered * (1 - 1e-12))
+            finished = annealer.core.cool(self.slice(), goal)
+            self._offer(annealer, self._source)
+            yield True
+            if finished:
+                return
+
+    def _offer(self, annealer: _Annealer, source: str) -> None:
+        makespan = annealer.core.best_makespan
+        to_beat = annealer.floats.time(self.incumbent.makespan)
+        if makespan < self._offered and makespan <= to_beat and self.may_finish_up():
+            self.incumbent.offer_schedule(annealer.best(), source)
+            self.control.check(_WORK_PER_JOB * self.incumbent.jobs.n)
+        self._offered = min(self._offered, makespan)
+
+
+class LocalSearch(_Polishing):
+    """Greedy schedules, and then ever longer runs of annealing."""
+
+    _source = "local search"
+
+    def __init__(self, incumbent: Incumbent, seed: int, gives_up: bool) -> None:
+        super().__init__(incumbent, seed)
+        self._gives_up = gives_up
+
+    def run(self) -> Iterator[bool]:
+        incumbent = self.incumbent
+        annealer = _annealer(incumbent.jobs, self._seed)
+        for wrap in (False, True):
+            if annealer.start_greedily(incumbent.bound, wrap, self.control):
+                self._offer(annealer, "greedy")
+            yield True
+        sweeps = float(_FIRST_SWEEPS)
+        while sweeps < _MOST_SWEEPS or not self._gives_up:
+            yield from self._anneal(annealer, sweeps, _HOT)
+            sweeps *= _GROWTH
+            annealer.start_from(incumbent.layout)
+
+
+class Refinement(_Polishing):
+    """Warm runs from the MCIP's schedules, which have a good shape but rounded times."""
+
+    _source = "mcip and local search"
+
+    def run(self) -> Iterator[bool]:
+        incumbent = self.incumbent
+        sweeps, annealer = 2.0 * _FIRST_SWEEPS, None
+        while True:
+            while not incumbent.restored:
+                yield False
+            annealer = annealer or _annealer(incumbent.jobs, self._seed + 1)
+            annealer.start_from(incumbent.restored.pop())
+            yield from self._anneal(annealer, sweeps, _WARM)
+            sweeps *= _GROWTH
+
+
+def tidy_up(incumbent: Incumbent, control: _core.Control, seed: int) -> None:
+    """Removes setups and splits that the best schedule can do without."""
+    jobs, layout = incumbent.jobs, incumbent.layout
+    if layout.total_setup == int(jobs.s.sum()) and layout.pieces == jobs.n:
+        return
+    annealer = _annealer(jobs, seed)
+    annealer.start_from(layout)
+    annealer.core.tidy(control.limited(work=_TIDYING_WORK * (1 + jobs.n / 1000)))
+    incumbent.offer_schedule(annealer.best(), incumbent.schedule_source)
