@@ -106,9 +106,12 @@ class Formulation:
         ]
         return Solution(len(self.objects), slotted, configurations)
 
+    def bricks(self) -> Iterator[tuple[Form, list[int]]]:
+        """For brick 1, 2, …, its form and the objects that it stands for."""
+        return ((form, own) for form in self.forms for own in form.owners)
+
     def _uses(self, copies: Copies) -> Iterator[tuple[int, Use]]:
-        bricks = ((form, own) for form in self.forms for own in form.owners)
-        for brick, (form, own) in enumerate(bricks, start=1):
+        for brick, (form, own) in enumerate(self.bricks(), start=1):
             values = self.objects[own[0]].values
             if form.cover:
                 yield from ((own[0], use) for use in _batches(form, copies[brick], list(values)))

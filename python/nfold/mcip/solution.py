@@ -10,6 +10,9 @@ from typing import NamedTuple, TypeAlias
 from nfold.mcip.modules import Group, Module
 
 Placed: TypeAlias = tuple[int, Module]  # a basic object's position, and one of its modules
+_Item: TypeAlias = tuple[float, Placed]
+
+_PASSES = 4  # of matching modules to slots; more hardly evens the loads further
 
 
 class Slotted(NamedTuple):
@@ -57,53 +60,64 @@ class Solution:
         return [own for own in self._assign(lambda _, module: module.size) if own]
 
     def _assign(
-        self, length: Callable[[int, Module], float], machines: int | None = None
+        self, length: Callable[[int, Module], float], machines: int = 1
     ) -> list[list[Placed]]:
-        """Among the modules of a group, the longest go to the machines with the least load.
+        """At least `machines` machines, with loads as even as the configurations allow.
 
-        That makes rounding errors cancel. Modules that need no slot, and those of the lightest
-        machines when there are more than `machines`, are put wherever the load is least.
+        `length` is a module's size before rounding. Modules that need no slot go where the load is
+        least.
         """
         slots: dict[Group, list[int]] = defaultdict(list)
-        load: list[float] = []
+        used = 0
         for groups, times in self._configurations:
             for group, count in groups.items():
-                slots[group] += [*range(len(load), len(load) + times)] * count
-            load += [sum(group.size * count for group, count in groups.items())] * times
-        waiting: dict[Group, list[tuple[float, Placed]]] = defaultdict(list)
+                slots[group] += [*range(used, used + times)] * count
+            used += times
+        waiting: dict[Group, list[_Item]] = defaultdict(list)
         for owner, module, group, times in self._slotted:
             waiting[group] += [(length(owner, module), (owner, module))] * times
-        content: list[list[tuple[float, Placed]]] = [[] for _ in load]
-        for group in sorted(
-            slots, key=lambda group: (len(waiting[group]) - len(slots[group]), group)
-        ):
-            items = sorted(waiting.pop(group), key=lambda item: item[0])
-            for machine in sorted(slots[group], key=load.__getitem__):
-                load[machine] -= group.size
-                if items:
-                    load[machine] += items[-1][0]
-                    content[machine].append(items.pop())
-        loose = [item for items in waiting.values() for item in items]
-        return _on_machines(content, loose, machines or max(1, len(content)))
+        for items in waiting.values():
+            items.sort(key=lambda item: -item[0])
+        content: list[list[Placed]] = [[] for _ in range(max(used, machines))]
+        load = _match(slots, waiting, len(content))
+        for group, own in slots.items():
+            for machine, (_, placed) in zip(own, waiting.pop(group), strict=False):
+                content[machine].append(placed)
+        lightest = sorted((own, machine) for machine, own in enumerate(load))
+        for size, placed in (item for items in waiting.values() for item in items):
+            least, machine = lightest[0]
+            content[machine].append(placed)
+            heapq.heapreplace(lightest, (least + size, machine))
+        return content
 
     def __repr__(self) -> str:
         machines = sum(times for _, times in self._configurations)
         return f"<Solution of size {self.size} on {machines} machines>"
 
 
-def _on_machines(
-    content: list[list[tuple[float, Placed]]], loose: list[tuple[float, Placed]], machines: int
-) -> list[list[Placed]]:
-    content = sorted(content, key=lambda own: -sum(length for length, _ in own))
-    loose += [item for own in content[machines:] for item in own]
-    content = content[:machines] + [[] for _ in range(machines - len(content))]
-    lightest = [(sum(length for length, _ in own), k) for k, own in enumerate(content)]
-    heapq.heapify(lightest)
-    for item in sorted(loose, key=lambda item: -item[0]):
-        load, machine = lightest[0]
-        content[machine].append(item)
-        heapq.heapreplace(lightest, (load + item[0], machine))
-    return [[placed for _, placed in own] for own in content]
+def _match(
+    slots: dict[Group, list[int]], waiting: dict[Group, list[_Item]], machines: int
+) -> list[float]:
+    """Orders each group's slots so that its longest modules meet the least load. Returns the loads.
+
+    That makes rounding errors cancel. Each pass starts from the loads that the last one left.
+    """
+    load = [0.0] * machines
+    held = {group: [float(group.size)] * len(own) for group, own in slots.items()}
+    for group, own in slots.items():
+        for machine in own:
+            load[machine] += group.size
+    for _ in range(_PASSES):
+        for group, own in slots.items():
+            others = [load[machine] - size for machine, size in zip(own, held[group], strict=True)]
+            for machine, size in zip(own, held[group], strict=True):
+                load[machine] -= size
+            own[:] = [machine for _, machine in sorted(zip(others, own, strict=True))]
+            held[group] = [size for size, _ in waiting[group]]
+            held[group] += [0.0] * (len(own) - len(held[group]))
+            for machine, size in zip(own, held[group], strict=True):
+                load[machine] += size
+    return load
 
 
 def in_layers(objects: int, placed: Sequence[Placed]) -> Solution:

@@ -197,7 +197,7 @@ def _solve(instance: Instance, trial: Trial, guarantee: Exact, run: Run) -> Deci
     answer = trial.solve(run.control, enough=trial.machines, seed=run.seed)
     result, schedule = solver._result(answer, run), None
     status: Literal["scheduled", "refuted", "unknown"]
-    if answer.flat is not None:
+    if trial.fits(answer):
         status, reason = "scheduled", "the MCIP has a solution that leaves the free space L"
         schedule = _schedule(instance, trial.restore(answer), run)
     elif trial.refutes(answer):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import Any
 
 from nfold import _core
 from nfold.engine import Answer, run_core
+from nfold.mcip import Solution
 from nfold.mcip.effort import Effort, estimate
 from nfold.mcip.formulation import Formulation
 from nfold.scheduling.jobs import Jobs
@@ -19,6 +21,15 @@ _WORK_PER_JOB = 5_000
 _WORK_PER_FORM = 150_000
 
 
+def solve_formulation(
+    formulation: Formulation, control: _core.Control, work: float, **options: Any
+) -> Answer:
+    """Run the solver, from the prices of plain area unless there are better ones."""
+    control.check(len(formulation.forms) * _WORK_PER_FORM)
+    options.setdefault("prices", formulation.area_prices())
+    return run_core(formulation.program, control.limited(work=work), **options)
+
+
 class Trial:
     """Raises Refuted when simplifying alone shows that T is too small.
 
@@ -27,12 +38,13 @@ class Trial:
     """
 
     def __init__(self, jobs: Jobs, grid: Grid, spare: bool = False) -> None:
-        self.grid, self._pipeline = grid, PIPELINES[jobs.model]
+        self.grid, self._jobs, self._pipeline = grid, jobs, PIPELINES[jobs.model]
         self._simplified = self._pipeline.simplify(jobs, grid)
         self.machines: int = self._simplified.machines
         extra = self.machines // 4 + 2 if spare else 0
         self.mcip = self._pipeline.build(self._simplified, self.machines + extra)
-        self._uncharged = jobs.n * _WORK_PER_JOB
+
+        self.work = jobs.n * _WORK_PER_JOB
 
     @property
     def effort(self) -> Effort:
@@ -41,17 +53,12 @@ class Trial:
     @cached_property
     def formulation(self) -> Formulation:
         mcip = self.mcip
-        formulation = Formulation(mcip.objects, self.grid.rows, mcip.machines, mcip.free_space)
-        self._uncharged += len(formulation.forms) * _WORK_PER_FORM
-        return formulation
+        return Formulation(mcip.objects, self.grid.rows, mcip.machines, mcip.free_space)
 
-    def solve(self, control: _core.Control, work: float = float("inf"), **options: Any) -> Answer:
+    def solve(self, control: _core.Control, work: float = math.inf, **options: Any) -> Answer:
         """The options are those of `_core.solve`. `work` limits the solver alone."""
-        program = self.formulation.program
-        control.check(self._uncharged)
-        self._uncharged = 0
-        options["prices"] = options.get("prices") or self.formulation.area_prices()
-        return run_core(program, control.limited(work=work), **options)
+        control.check(self.work)
+        return solve_formulation(self.formulation, control, work, **options)
 
     def refutes(self, answer: Answer) -> bool:
         """Whether the answer proves that no schedule has makespan T."""
@@ -65,7 +72,20 @@ class Trial:
             return by_prices
         return outcome.status == "infeasible" or (outcome.bound or 0) > self.machines
 
+    def fits(self, answer: Answer) -> bool:
+        """Whether the answer has a solution to restore."""
+        used = answer.outcome.objective
+        return used is not None and used <= self.machines and self.grid.rounding != "interpolate"
+
+    def excess(self, needed: float) -> float:
+        """The machines needed beyond those there are, as a part of all that are at work."""
+        busy = self._jobs.m if self._jobs.model == "splittable" else self.machines
+        return round(needed - self.machines, 6) / busy
+
     def restore(self, answer: Answer) -> Layout:
-        """A valid schedule from any whole solution, even one that uses spare machines."""
+        """The schedule of a whole solution that uses no spare machine."""
         assert answer.copies is not None
-        return self._pipeline.restore(self._simplified, self.formulation.solution(answer.copies))
+        return self.layout_of(self.formulation.solution(answer.copies))
+
+    def layout_of(self, solution: Solution) -> Layout:
+        return self._pipeline.restore(self._simplified, solution)

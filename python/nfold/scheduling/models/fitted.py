@@ -21,11 +21,13 @@ _GRAINS_IN_A_STEP = 8
 _CELLS_PER_SQUARED_ROW = 1500
 # With more distinct setups than this, they are rounded to half a step, so that tables are shared.
 _FEW_SETUPS = 48
-# In a large class, a job of fewer steps than this is tiny. The others get at most so many rows for
-# each row of sizes, and this many in any case.
-_TINY_STEPS = 5
+# In a large class, a job of fewer steps than this is short. Classes with few short jobs get rows if
+# they are this share of the work: at most so many for each row of sizes, and this many in any case.
+_SHORT_STEPS = 3
+_LEAST_SHARE = 0.2
 _JOB_ROWS_PER_ROW = 2
 _JOB_ROWS = 220
+_LAYERS_PER_ROW = 3
 
 
 def sized_grid(jobs: Jobs, T: Fraction, rows: int, rounding: Rounding) -> Grid:
@@ -38,9 +40,7 @@ def sized_grid(jobs: Jobs, T: Fraction, rows: int, rounding: Rounding) -> Grid:
     least = unit * grid.grain
     if jobs.model == "class":
         grid = replace(grid, small_setup=least / 8, small_job=T / (2 * rows), small_group=least / 4)
-        return _with_job_rows(
-            jobs, grid, _TINY_STEPS * step, max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows)
-        )
+        return _with_job_rows(jobs, grid, max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows))
     return replace(grid, small_setup=least, small_job=least)
 
 
@@ -56,11 +56,12 @@ def whole_grid(jobs: Jobs, T: Fraction, units: int) -> Grid:
     return Grid(T, unit, T, "down", small_setup=unit, small_job=unit, tiny_job=unit)
 
 
-def layered_grid(T: Fraction, layers: int, rounding: Rounding, stretches: int = 0) -> Grid:
-    """A time line for preemptive jobs."""
-    unit = T / layers
-    small = unit if rounding == "interpolate" else Fraction(0)
-    return Grid(T, unit, T, rounding, small, small_job=small, layer=1, stretches=stretches)
+def layered_grid(T: Fraction, rows: int, rounding: Rounding) -> Grid:
+    """A time line for preemptive jobs. A bound needs fine layers, but few prices."""
+    if rounding != "interpolate":
+        return Grid(T, T / rows, T, rounding, layer=1)
+    unit = T / (_LAYERS_PER_ROW * rows)
+    return Grid(T, unit, T, rounding, unit, small_job=unit, layer=1, stretches=max(1, rows // 4))
 
 
 def _shares(times: Wholes, T: Fraction) -> NDArray[np.float64]:
@@ -88,18 +89,33 @@ def _with_fine_grain(jobs: Jobs, grid: Grid, rows: int) -> Grid:
     return replace(grid, grain=grain, setup_grain=grain if few else max(grain, grid.step // 2))
 
 
-def _with_job_rows(jobs: Jobs, grid: Grid, tiny: int, most_rows: int) -> Grid:
-    """Merge lengths, and then count more jobs as tiny, until the long ones have few enough rows."""
-    large = np.bincount(jobs.classes) > MOST_JOBS_TO_LIST
+def _with_job_rows(jobs: Jobs, grid: Grid, most_rows: int) -> Grid:
+    """Choose the large classes whose long jobs get rows.
+
+    A class with many short jobs can make a batch of almost any size, and needs none. For the others
+    lengths are merged, and then more jobs count as short, until the rows are few enough.
+    """
+    lengths, counts = _shares(jobs.p, grid.T) * grid.capacity, np.bincount(jobs.classes)
+    large = counts > MOST_JOBS_TO_LIST
     large &= _shares(jobs.s, grid.T) >= float(grid.small_setup / grid.T)
-    chosen = large[jobs.classes]
-    classes, lengths = jobs.classes[chosen], _shares(jobs.p[chosen], grid.T) * grid.capacity
-    while True:
-        long, job_grain = lengths >= tiny, fine_grain(grid)
-        own_rows = 2 * len(np.unique(classes[long]))
-        while 4 * job_grain <= tiny:
-            kinds = classes[long] * grid.capacity + lengths[long] // job_grain
-            if own_rows + len(np.unique(kinds)) <= most_rows:
-                return replace(grid, tiny_job=tiny * grid.unit, job_grain=job_grain)
+    work = np.bincount(jobs.classes, lengths)
+    in_long_jobs = np.bincount(jobs.classes, lengths * (lengths > grid.capacity / 4))
+    short = _SHORT_STEPS * grid.step
+    while short <= grid.capacity:
+        few_short = 4 * np.bincount(jobs.classes, lengths < short) < counts
+        chosen = large & (few_short | (2 * in_long_jobs > work))
+        if (
+            work[chosen].sum() < _LEAST_SHARE * work.sum()
+            and counts[chosen].sum() < jobs.n - most_rows
+        ):
+            break
+        tiny, job_grain = short // 2, fine_grain(grid)
+        long = chosen[jobs.classes] & (lengths >= tiny)
+        while 2 * job_grain <= tiny:
+            kinds = jobs.classes[long] * grid.capacity + lengths[long] // job_grain
+            if 2 * chosen.sum() + len(np.unique(kinds)) <= most_rows:
+                fluid = frozenset(np.flatnonzero(~chosen).tolist())
+                return replace(grid, tiny_job=tiny * grid.unit, job_grain=job_grain, fluid=fluid)
             job_grain *= 2
-        tiny *= 2
+        short *= 2
+    return replace(grid, fluid=frozenset(range(len(counts))))

@@ -43,6 +43,7 @@ class Grid:
     grain: int = 1  # work is cut into multiples of this, which divides `step`
     setup_grain: int = 1  # a multiple of `grain`; coarse setups let more bricks share a table
     job_grain: int = 1  # class: jobs that round to the same multiple of this share a row
+    fluid: frozenset[int] = frozenset()  # class: the classes whose jobs all count as tiny
     containers: Sequence[int] = ()
     layer: int = 0  # preemptive: the length of a layer, or 0 to leave the order of pieces open
     stretches: int = 0
@@ -88,11 +89,17 @@ class Grid:
             return self.count(setup), max(1, self.count(work, self.grain))
         total = self.count(setup + work, self.grain)
         assert total or self.rounding == "nearest"
-        total = max(total, 1)
+        # A job that is longer than T must not seem to fit on one machine.
+        total = max(total, self.capacity // self.grain + 1 if self._passes_T(setup + work) else 1)
+        if self.rounding == "nearest" and setup:
+            setup = max(setup, self.setup_grain * self.unit_ticks)  # no cut may seem free
         grains = min(
             self.count(setup, self.setup_grain) * self.setup_grain // self.grain, total - 1
         )
         return grains * self.grain, total - grains
+
+    def _passes_T(self, ticks: int) -> bool:
+        return self.rounding == "nearest" and ticks > self.capacity * self.unit_ticks
 
     @property
     def rows(self) -> Rows:

@@ -8,6 +8,7 @@ need not be whole, but shares can be made whole like the pieces of a splittable 
 from __future__ import annotations
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -166,7 +167,7 @@ def _round_class(
             length = grid.count(work[job])
             (result.by_length.setdefault(length, []) if length else result.tiny).append(job)
         return [result]
-    threshold = grid.tick(grid.tiny_job)
+    threshold = math.inf if k in grid.fluid else grid.tick(grid.tiny_job)
     result = RoundedClass(k, tiny=[job for job in own if work[job] < threshold])
     grain, setup_grain = grid.grain, grid.setup_grain
     if len(result.tiny) < len(own):

@@ -1,0 +1,61 @@
+"""Which T to try next. Floating point steers here, and proves nothing."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from nfold.scheduling.incumbent import Incumbent
+
+_BITS = 18  # of a target; more would only lengthen the fractions in a schedule
+_MOST_SECANTS = 5
+# The machines needed fall about as fast as T grows. Outside this range they jump or stand still.
+_ELASTICITY = (0.3, 4.0)
+
+
+class Probe(NamedTuple):
+    """A solved relaxation."""
+
+    T: float
+    excess: float  # the machines that it needs beyond those there are, as a part of them
+
+
+def target_near(incumbent: Incumbent, T: float | Fraction) -> Fraction:
+    """A number near T with a short fraction, or a whole one where makespans are whole."""
+    if incumbent.jobs.model == "class":
+        return Fraction(math.floor(T))
+    unit = Fraction(2) ** (math.frexp(T)[1] - _BITS)
+    return math.ceil(T / unit) * unit
+
+
+def goal(incumbent: Incumbent) -> Fraction:
+    """The least target whose refutation ends the run, or else one just below the makespan."""
+    if incumbent.jobs.model == "class":
+        return Fraction(math.ceil(incumbent.needed) - 1)
+    below = incumbent.makespan * (1 - Fraction(4, 2**_BITS))
+    return target_near(incumbent, min(incumbent.needed, below))
+
+
+def root(probes: list[Probe]) -> float | None:
+    """Where the excess reaches 0, if the last probes look like points on a smooth curve."""
+    if not probes:
+        return None
+    last, elasticity = probes[-1], 1.0
+    if len(probes) > 1 and (before := probes[-2]).T != last.T:
+        elasticity = (before.excess - last.excess) / (last.T - before.T) * last.T
+    if not _ELASTICITY[0] <= elasticity <= _ELASTICITY[1]:
+        return None
+    return last.T * (1 + last.excess / elasticity)
+
+
+def next_target(probes: list[Probe], low: float, high: float, tolerance: float) -> float | None:
+    """A target just below the root, which lies from `low` to `high`. None once `low` is near it."""
+    if high - low <= 1.5 * tolerance:
+        return None
+    guess = root(probes) if len(probes) <= _MOST_SECANTS else None
+    if guess is None or probes[-1].excess == 0:
+        return (low + high) / 2
+    if len(probes) > 1 and abs(guess - low) <= tolerance and abs(probes[-1].T - low) <= tolerance:
+        return None
+    return min(max(guess - tolerance / 2, low + tolerance), high - tolerance / 2)

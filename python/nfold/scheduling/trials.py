@@ -1,0 +1,136 @@
+"""Runs one trial after another for an incumbent, and carries prices and columns between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from nfold import _core
+from nfold.arrays import Ints
+from nfold.engine import Answer
+from nfold.mcip.dive import Dive
+from nfold.mcip.formulation import Formulation
+from nfold.mcip.rows import SizeRows
+from nfold.scheduling.incumbent import Incumbent
+from nfold.scheduling.models.grid import Grid
+from nfold.scheduling.rebalance import rebalance
+from nfold.scheduling.trial import Trial, solve_formulation
+
+_T = TypeVar("_T")
+Steps: TypeAlias = Generator[None, None, _T]  # pauses after every call of the solver
+
+SOURCE = "mcip"
+_SPARED = 0.005  # of a machine: a dive ignores so small an excess
+
+
+class Certificate(NamedTuple):
+    """The grid on which its T was refuted, and the last prices."""
+
+    grid: Grid
+    prices: list[int]
+    denominator: int
+
+
+class Trials:
+    """Offers the incumbent whatever a trial finds."""
+
+    control: _core.Control
+
+    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+        self.incumbent, self._seed = incumbent, seed
+        self._memory: _Memory | None = None
+
+    def solve(self, trial: Trial, work: float, rounds: int = 1, **options: Any) -> Steps[Answer]:
+        """Each round that runs out of work is followed by one with twice as much."""
+        start = self._recall(trial.formulation)
+        while True:
+            self._seed += 1
+            answer = trial.solve(self.control, work, seed=self._seed, **start, **options)
+            self._offer(trial, answer)
+            if memory := _Memory.of(trial.formulation, answer):
+                start = {"prices": memory.prices, "columns": memory.columns}
+                self._memory = self._memory if trial.grid.layer else memory
+            yield
+            rounds, work = rounds - 1, 2 * work
+            if answer.outcome.stopped_by != "work_limit" or not rounds or self.incumbent.done:
+                return answer
+
+    def dive(self, trial: Trial, work: float) -> Steps[Fraction | None]:
+        """Dive to a schedule, and return its makespan. None if the relaxation has no solution.
+
+        Whenever the machines that are left are too few, they grow. So a dive that begins ends.
+        """
+        rows = trial.grid.rows
+        assert isinstance(rows, SizeRows)
+        dive, memory = Dive(trial.mcip, rows, trial.machines), self._memory
+        self.control.check(trial.work)
+        while not dive.done:
+            formulation = dive.formulation()
+            start = memory.recall(formulation) if memory else {}
+            answer = solve_formulation(formulation, self.control, work, method="relax", **start)
+            yield
+            needed, memory = answer.outcome.mixture_cost, _Memory.of(formulation, answer) or memory
+            if answer.outcome.stopped_by != "goal" or dive.rows.bound > 2 * rows.bound:
+                return None
+            if needed is not None and needed <= dive.machines + _SPARED and memory:
+                dive.fix(formulation, answer.outcome.mixture, memory.prices)
+            else:
+                dive.enlarge(min(needed or math.inf, 1.25 * dive.machines) / dive.machines)
+        layout = rebalance(self.incumbent.jobs, trial.layout_of(dive.solution()))
+        self.incumbent.offer_schedule(layout, SOURCE)
+        yield
+        return layout.makespan
+
+    def _recall(self, formulation: Formulation) -> dict[str, Any]:
+        sized = isinstance(formulation.rows, SizeRows)
+        return self._memory.recall(formulation) if self._memory and sized else {}
+
+    def _offer(self, trial: Trial, answer: Answer) -> None:
+        incumbent, outcome = self.incumbent, answer.outcome
+        if trial.refutes(answer):
+            proof = Certificate(trial.grid, outcome.prices, outcome.denominator)
+            incumbent.offer_bound(trial.grid.T, SOURCE, strict=True, certificate=proof)
+        if trial.fits(answer):
+            incumbent.offer_schedule(rebalance(incumbent.jobs, trial.restore(answer)), SOURCE)
+
+
+@dataclass(frozen=True)
+class _Memory:
+    """The end of one relaxation, as a start for another with a different T or grid."""
+
+    formulation: Formulation
+    prices: list[float]
+    columns: list[tuple[int, Ints]]
+
+    @classmethod
+    def of(cls, formulation: Formulation, answer: Answer) -> _Memory | None:
+        outcome = answer.outcome
+        if not outcome.prices or outcome.farkas:
+            return None
+        prices = [price / outcome.denominator for price in outcome.prices]
+        return cls(formulation, prices, [(brick, point) for brick, point, _ in outcome.mixture])
+
+    def recall(self, formulation: Formulation) -> dict[str, Any]:
+        """Sizes are compared as parts of a machine."""
+        old, new = _sizes(self.formulation), _sizes(formulation)
+        if not len(old):
+            return {}
+        markup = np.divide(self.prices, self.formulation.area_prices())[: len(old)]
+        prices = np.array(formulation.area_prices())
+        prices[: len(new)] *= np.interp(new, old, markup)
+        # Each slot shrinks to a size that still occurs, so a configuration still fits.
+        slot = new.searchsorted(old * (1 + 1e-9))
+        slots = (np.bincount(slot, x[:-1], len(new) + 1) for k, x in self.columns if k == 0)
+        columns = [(0, np.append(counts[1:], 1).astype(np.int64)) for counts in slots]
+        return {"prices": prices.tolist(), "columns": columns}
+
+
+def _sizes(formulation: Formulation) -> Any:
+    rows = formulation.rows
+    assert isinstance(rows, SizeRows)
+    return formulation.keys * (rows.step / rows.bound)
