@@ -14,6 +14,7 @@ constexpr Int kZero = 0, kOne = 1;
 constexpr int kOrdersPerRadius = 3;
 
 constexpr Int kDirectionsPerRadius = 256;  // of one brick; more are cut off
+constexpr Int kReachInRadii = 27;  // of a direction's entries, if there are few enough of them
 constexpr Int kLargestRadius = Int{1} << 40;
 
 }  // namespace
@@ -76,7 +77,8 @@ Solution Augmenter::solution() const {
   return result;
 }
 
-// The vectors g, no entry beyond the radius, for which x + length × g is in the region.
+// The short vectors g, at least all up to the radius if the step stays exact, for
+// which x + length × g is in the region.
 std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int length,
                                          Step& step) {
   Region box = region;
@@ -87,7 +89,8 @@ std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int 
     box.b2[row] =
         -static_cast<int>(region.sense(row)) * std::min<Integer>(room, 2 * kLargest).narrow();
   }
-  for (Int reach = radius_;; reach /= 2) {
+  for (Int reach = kReachInRadii * radius_;;
+       reach = reach > radius_ ? std::max(reach / 3, radius_) : reach / 2) {
     for (int k = 0; k < region.width(); ++k) {
       const Wide down = floor_div(Wide{x[k]} - region.lower[k], length);
       const Wide up = floor_div(Wide{region.upper[k]} - x[k], length);
@@ -102,7 +105,8 @@ std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int 
         box.fits_int() ? enumerate(box, most, most * (64 + box.width()), flat, work) : -1;
     context_.control.tick(500 + 15 * work);
     if (count < 0) {
-      step.is_exact = step.is_complete = false;
+      step.is_complete = false;
+      step.is_exact &= reach > radius_;
       continue;
     }
     std::vector<Point> result;
@@ -120,12 +124,16 @@ auto Augmenter::options(int index, const Point& from, Int stride, Int copies, St
   const bool has_cost = is_feasible_ || static_cast<std::size_t>(index) >= first_auxiliary_;
   const Integer before = block.costs.of(from);
   std::map<std::vector<Int>, Change> cheapest;
+  std::vector<Integer> image;
   for (Point& to : directions(block.region, from, stride, step)) {
     context_.control.tick(400);
-    std::vector<Integer> image(problem_.rows());
+    image.assign(problem_.rows(), 0);
     block.A1->add_product(to, 1, image);
-    for (std::size_t k = 0; k < to.size(); ++k)
-      to[k] = checked_variable(from[k] + Wide{stride} * to[k]);
+    for (std::size_t k = 0; k < to.size(); ++k) to[k] = from[k] + stride * to[k];
+    if (std::ranges::any_of(to, [](Int value) { return magnitude(value) > kLargest; })) {
+      step.is_exact = step.is_complete = false;
+      continue;
+    }
     // From inside the radius, such a shift cannot lead to inside the radius.
     if (std::ranges::any_of(image, [&](const Integer& v) { return magnitude(v) > 2 * radius_; })) {
       step.is_complete = false;
@@ -219,7 +227,7 @@ auto Augmenter::advance() -> Progress {
     return Progress::stuck;
   }
   // By convexity, once no step of some length improves, no longer one does.
-  for (Int length = 2; length < kLargest / radius_; length *= 2) {
+  for (Int length = 2; length < kLargest / kReachInRadii / radius_; length *= 2) {
     Step longer = best_step(length);
     if (longer.changes.empty()) break;
     if (longer.cost < best.cost) best = std::move(longer);

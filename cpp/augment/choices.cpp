@@ -11,7 +11,7 @@ namespace {
 constexpr int kLevels = 48;  // into which the budget is cut to estimate the sizes of tables
 
 // A state may be looked up this often, on average, before the search gives up.
-constexpr std::size_t kVisitsPerState = 24;
+constexpr std::size_t kVisitsPerState = 64;
 
 // The cheap items multiply the states most, so each table starts with half of them.
 std::vector<int> cheapest_at_both_ends(const Choices& choices) {
@@ -85,10 +85,11 @@ Selection meet(const Choices& choices, const Packing& packing, std::span<const I
                                 if (backward.size() >= most_states)
                                   limit = kStop, result.is_complete = false;
                               });
-    if (visits > kVisitsPerState * most_states) result.is_complete = false;
+    if (visits > kVisitsPerState / 4 * most_states) result.is_complete = false;
   }
 
   Table<W> forward(choices, packing, 1, {}, budget);
+  const typename Table<W>::Filter filter(backward);
   Int reach = budget;
   const auto look_up = [&](const auto& key, Int cost, int parent, int move, int place) {
     int other = backward.find(key);
@@ -105,14 +106,14 @@ Selection meet(const Choices& choices, const Packing& packing, std::span<const I
   for (int place = 0; place < items && reach != kStop; ++place) {
     visits +=
         forward.extend(order[place], reach, control, [&](auto key, Int cost, int parent, int move) {
-          look_up(key, cost, parent, move, place);
+          if (filter.may_hold(key)) look_up(key, cost, parent, move, place);
           if (cost > limits[place]) return;
           if (forward.size() < most_states) return forward.insert(key, cost, parent, move);
           result.is_complete = false;
         });
     forward.retire_above(limits[place]);
     if (visits > kVisitsPerState * most_states ||
-        (!result.is_complete && visits > 4 * most_states)) {
+        (!result.is_complete && visits > 16 * most_states)) {
       result.is_complete = false;
       break;
     }

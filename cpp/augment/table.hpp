@@ -103,10 +103,36 @@ class Table {
     return key;
   }
 
+  // Two bits for each key. Most keys that are not in the table fail this test, and it is small
+  // enough to stay in the cache.
+  class Filter {
+   public:
+    explicit Filter(const Table& table)
+        : words_(std::bit_ceil(table.keys_ / 4 + 2)), shift_(33 - std::bit_width(words_.size())) {
+      for (const Slot& slot : table.slots_) {
+        if (slot.node >= 0) words_[slot.tag >> shift_] |= bits(slot.tag);
+      }
+    }
+
+    bool may_hold(const Key& key) const {
+      const std::uint32_t tag = tag_of(key);
+      return (~words_[tag >> shift_] & bits(tag)) == 0;
+    }
+
+   private:
+    static std::uint64_t bits(std::uint32_t tag) {
+      return std::uint64_t{1} << (tag & 63) | std::uint64_t{1} << (tag >> 6 & 63);
+    }
+
+    std::vector<std::uint64_t> words_;
+    int shift_;
+  };
+
   // The cheapest node with this key, or -1.
   int find(const Key& key) const { return slots_[locate(key, tag_of(key))].node; }
 
   void insert(const Key& key, Int cost, int parent, int move) {
+    ++inserts_;
     const std::uint32_t tag = tag_of(key);
     Slot& slot = slots_[locate(key, tag)];
     const int earlier = slot.node, node = static_cast<int>(nodes_.size());
@@ -150,7 +176,8 @@ class Table {
           visit(sum(key, option.shift), cost + option.cost, parent, option.move);
           ++calls;
         }
-        control.tick(static_cast<Int>(4 + kWorkPerVisit * (calls - before)));
+        control.tick(static_cast<Int>(6 + kWorkPerVisit * (calls - before) +
+                                      kWorkPerInsert * std::exchange(inserts_, 0)));
       }
       live.erase(live.begin() + kept, live.begin() + at);
     }
@@ -170,7 +197,7 @@ class Table {
 
  private:
   static constexpr int kBucketBits = 5, kBuckets = 1 << kBucketBits;
-  static constexpr int kWorkPerVisit = 25;
+  static constexpr int kWorkPerVisit = 6, kWorkPerInsert = 60;
 
   struct Slot {
     std::uint32_t tag = 0;
@@ -196,14 +223,14 @@ class Table {
 
   static std::uint32_t tag_of(const Key& key) {
     std::uint64_t hash = 0;
-    for (const std::uint64_t word : key) hash = hash_with(hash, word);
-    return static_cast<std::uint32_t>(hash * 0xd6e8feb86659fd93 >> 32);
+    for (const std::uint64_t word : key) hash = (hash + word) * 0x9e3779b97f4a7c15;
+    return static_cast<std::uint32_t>(hash >> 32);
   }
 
   // The tag only saves looking at other nodes: keys are always compared whole.
   std::size_t locate(const Key& key, std::uint32_t tag) const {
     const std::size_t mask = slots_.size() - 1;
-    std::size_t at = tag & mask;
+    std::size_t at = tag >> slot_shift_;
     while (slots_[at].node >= 0 && (slots_[at].tag != tag || nodes_[slots_[at].node].key != key)) {
       at = (at + 1) & mask;
     }
@@ -213,9 +240,10 @@ class Table {
   void grow() {
     const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(4 * slots_.size()));
     const std::size_t mask = slots_.size() - 1;
+    slot_shift_ -= 2;
     for (const Slot& slot : old) {
       if (slot.node < 0) continue;
-      std::size_t at = slot.tag & mask;
+      std::size_t at = slot.tag >> slot_shift_;
       while (slots_[at].node >= 0) at = (at + 1) & mask;
       slots_[at] = slot;
     }
@@ -227,7 +255,8 @@ class Table {
   Key modulus_{};
   std::vector<Node> nodes_;
   std::vector<Slot> slots_;
-  std::size_t keys_ = 0;
+  int slot_shift_ = 24;  // leaves the bits of a tag that name a slot
+  std::size_t keys_ = 0, inserts_ = 0;
   int cost_shift_;
   std::array<std::vector<int>, kBuckets> buckets_;
   std::vector<Option> options_;

@@ -30,19 +30,6 @@ Lookahead::Lookahead(const Region& region)
   for (const auto& [low, high] : allowed) is_hopeless_ |= low > 0 || high < 0;
 }
 
-std::pair<Int, Int> Lookahead::values(int k, const Int* sums) const {
-  Int first = region_.lower[k], last = region_.upper[k];
-  for (const Term& term : column(k)) {
-    const Int a = magnitude(term.value);
-    const Int low = term.value > 0 ? term.low - sums[term.row] : sums[term.row] - term.high;
-    const Int high = term.value > 0 ? term.high - sums[term.row] : sums[term.row] - term.low;
-    if (low > a * last || high < a * first) return {1, 0};
-    if (a * first < low) first = static_cast<Int>(ceil_div(low, a));
-    if (a * last > high) last = static_cast<Int>(floor_div(high, a));
-  }
-  return {first, last};
-}
-
 Int enumerate(const Region& region, Int most, Int most_work, std::vector<Int>& flat, Int& work) {
   const Lookahead lookahead(region);
   const int width = region.width();
@@ -54,21 +41,25 @@ Int enumerate(const Region& region, Int most, Int most_work, std::vector<Int>& f
     for (const auto& term : lookahead.column(k)) sums[term.row] += term.value * amount;
   };
   Int count = 0;
-  most_work += work;
-  for (int k = 0;;) {
-    if (++work > most_work) return -1;
+  std::size_t used = 0;
+  Int steps = 0;
+  for (int k = 0; k >= 0;) {
+    if (++steps > most_work) count = most + 1;
+    if (count > most) break;
     if (k == width) {
-      if (++count > most) return -1;
-      flat.insert(flat.end(), x.begin(), x.end());
+      ++count;
+      if (flat.size() < used + width) flat.resize(2 * (used + width));
+      for (const Int value : x) flat[used++] = value;
     } else if (const auto [first, end] = lookahead.values(k, sums.data()); first <= end) {
       last[k] = end;
       move(k++, first);
       continue;
     }
     for (--k; k >= 0 && x[k] == last[k]; --k) move(k, -x[k]);
-    if (k < 0) return count;
-    move(k++, 1);
+    if (k >= 0) move(k++, 1);
   }
+  work += steps;
+  return count > most ? -1 : count;
 }
 
 }  // namespace nfold

@@ -16,14 +16,15 @@ namespace {
 // Each limit below trades the time to build one kind of domain, and to ask it, against the next.
 constexpr double kMostListedEntries = 1 << 16;
 constexpr int kManyColumns = 24;  // from here on a dense table beats a list
-constexpr double kSmallTable = 1 << 13, kLargeTable = 1 << 25;      // cells
+constexpr double kMediumTable = 1 << 20, kLargeTable = 1 << 25;     // cells
 constexpr double kSmallDiagram = 1 << 12, kLargeDiagram = 1 << 22;  // arcs
-constexpr double kQuickGraver = 2e7, kSlowGraver = 2e9;             // work
+constexpr double kQuickGraver = 2e7, kSlowGraver = 1e9;             // work
 constexpr int kListsBeforeGivingUp = 4;
 constexpr double kBytesPerArc = 64;  // while a diagram is built
 
-// From this range on, a variable makes the Graver basis worth more than any table.
-constexpr Int kWideRange = 32;
+// From these ranges of a variable on, a quick or a slow Graver basis is worth more than a table.
+constexpr Int kWideRange = 32, kVeryWideRange = 256;
+constexpr int kFewRows = 12;
 
 double log_volume(const Region& region) {
   double sum = 0;
@@ -34,11 +35,11 @@ double log_volume(const Region& region) {
   return sum;
 }
 
-bool has_wide_range(const Region& region) {
-  for (int k = 0; k < region.width(); ++k) {
-    if (Wide{region.upper[k]} - region.lower[k] >= kWideRange) return true;
-  }
-  return false;
+Wide widest_range(const Region& region) {
+  Wide widest = 0;
+  for (int k = 0; k < region.width(); ++k)
+    widest = std::max(widest, Wide{region.upper[k]} - region.lower[k]);
+  return widest;
 }
 
 }  // namespace
@@ -96,15 +97,19 @@ Attempt DomainFactory::choose(Region region, double bytes) {
   if (is_long && settles(tabulate(region, cells))) return attempt;
   if (!lists_at_once && settles(list(region, bytes))) return attempt;
 
-  const bool is_wide = has_wide_range(region);
+  const Wide range = widest_range(region);
   const auto diagram = [&](double arcs) {
     return try_diagram(region, static_cast<std::size_t>(std::min(arcs, bytes / kBytesPerArc)),
                        control_);
   };
-  if (is_wide && settles(walk(region, is_long ? kQuickGraver : kSlowGraver))) return attempt;
-  if (settles(tabulate(region, kSmallTable)) || settles(diagram(kSmallDiagram))) return attempt;
-  if (!is_long && settles(walk(region, kQuickGraver))) return attempt;
+  // Only a search on few global rows can use the steps of a Graver basis.
+  const bool wants_steps = global_rows_ < kFewRows && !is_long && range >= kWideRange;
+  if (wants_steps && settles(walk(region, range >= kVeryWideRange ? kSlowGraver : kQuickGraver)))
+    return attempt;
+  if (settles(tabulate(region, kMediumTable)) || settles(diagram(kSmallDiagram))) return attempt;
+  if ((!is_long || range >= kWideRange) && settles(walk(region, kQuickGraver))) return attempt;
   if (settles(tabulate(region, cells)) || settles(diagram(kLargeDiagram))) return attempt;
+  if (!is_long && settles(walk(region, kSlowGraver))) return attempt;
   return last_resort_(region);
 }
 

@@ -15,8 +15,8 @@ class DomainFactory {
   // Must settle any region.
   using LastResort = std::function<Attempt(const Region&)>;
 
-  DomainFactory(Control& control, LastResort last_resort)
-      : control_(control), last_resort_(std::move(last_resort)) {}
+  DomainFactory(int global_rows, Control& control, LastResort last_resort)
+      : global_rows_(global_rows), control_(control), last_resort_(std::move(last_resort)) {}
 
   // The domain of each region, or nothing where it is empty. They share half of the memory.
   std::vector<DomainPtr> make_all(const std::vector<const Region*>& regions);
@@ -41,6 +41,7 @@ class DomainFactory {
   Attempt walk(const Region& region, double most_work);
   Attempt choose(Region region, double bytes);
 
+  int global_rows_;
   Control& control_;
   LastResort last_resort_;
   std::unordered_map<const Shape*, Experience> experience_;

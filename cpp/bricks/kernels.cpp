@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "bricks/min_plus.hpp"
+
 #if defined(__x86_64__) && defined(__GNUC__)
 #define NFOLD_X86_KERNELS
 // Some versions of GCC warn about the unset vectors inside their own intrinsics.
@@ -109,6 +111,16 @@ NFOLD_AVX512 ScanResult scan_avx512(const float* points, int count, int width, c
           static_cast<int>(winner)};
 }
 
+NFOLD_AVX2 void lower_to_sums_avx2(double* to, const double* from, Int count, double cost) {
+  const __m256d price = _mm256_set1_pd(cost);
+  // Lowering an entry twice does no harm, so the last vector may overlap the one before.
+  for (Int i = 0; i < count; i += 4) {
+    const Int at = std::min(i, count - 4);
+    const __m256d sum = _mm256_add_pd(_mm256_loadu_pd(from + at), price);
+    _mm256_storeu_pd(to + at, _mm256_min_pd(_mm256_loadu_pd(to + at), sum));
+  }
+}
+
 #endif
 
 template <Kernel kLinear, Kernel kWithSquares>
@@ -132,6 +144,14 @@ std::vector<NamedKernel> usable_kernels() {
 }
 
 }  // namespace
+
+void lower_to_sums_wide(double* to, const double* from, Int count, double cost) {
+#ifdef NFOLD_X86_KERNELS
+  static const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (has_avx2) return lower_to_sums_avx2(to, from, count, cost);
+#endif
+  lower_to_sums<double>(to, from, count, cost);
+}
 
 const std::vector<NamedKernel>& kernels() {
   static const std::vector<NamedKernel> usable = usable_kernels();

@@ -4,9 +4,12 @@
 #include <numeric>
 
 #include "bricks/memo.hpp"
+#include "bricks/min_plus.hpp"
 
 namespace nfold {
 namespace {
+
+constexpr std::size_t kMostOthers = 100;  // trades rounds of pricing against the master's size
 
 // Each variable is measured from the bound at which it adds least to the row, so that the row
 // reads Σ size × amount (sense) capacity with positive sizes and 0 <= amount <= most.
@@ -63,10 +66,13 @@ Row::Row(const Region& region) : sense(region.sense(0)), base(region.lower) {
       items, {}, [](const Item& item) { return std::pair(!item.is_unlimited, item.size); });
 }
 
-// Entry (i, c) is the least cost at which the first i items kept meet a capacity of c.
+// Entry (i, c) is the least cost at which the pooled items and the first i others meet a capacity
+// of c. Items that may repeat without limit need no layer of their own, so they are pooled.
 template <class V>
 class Table {
  public:
+  using Entry = std::pair<const Item*, V>;  // with its cost
+
   // This thread's table for these costs, without the items that no best point needs.
   static const Table& shared(const Row& row, const Objective<V>& objective) {
     thread_local Table table;
@@ -78,51 +84,63 @@ class Table {
     return table;
   }
 
-  void fill(const Row& row, const Objective<V>& objective, bool drop_dominated) {
+  void fill(const Row& row, const Objective<V>& objective, bool is_for_best_only) {
     row_ = &row;
     length_ = row.capacity + 1;
-    kept_.clear();
+    pooled_.clear();
+    layers_.clear();
     reachable_ = 0;
-    all_free_ = true;
-    std::vector<V> costs;
-    costs.reserve(row.items.size());
     for (const Item& item : row.items) {
-      costs.push_back(objective.linear[item.variable] * V(item.direction));
-      reachable_ += magnitude(costs.back()) * V(item.most);
+      V cost = objective.linear[item.variable] * V(item.direction);
+      reachable_ += magnitude(cost) * V(item.most);
+      if (is_for_best_only && row.sense == Sense::at_most && cost >= V(0)) continue;
+      const bool is_pooled = is_for_best_only && repeats_freely(item, cost);
+      (is_pooled ? pooled_ : layers_).emplace_back(&item, std::move(cost));
     }
     cells_.assign(length_, row.sense == Sense::at_most ? V(0) : V(4) * reachable_ + V(4));
     cells_[0] = 0;
-    const std::vector<bool> outdone = outdone_by_larger(costs);
-    for (std::size_t i = 0; i < costs.size(); ++i) {
-      if (drop_dominated && (outdone[i] || is_useless(row.items[i], costs[i]))) continue;
-      add(row.items[i], costs[i]);
+    last_pooled_.assign(length_, -1);
+    fill_pool();
+    cells_.resize((layers_.size() + 1) * length_);
+    for (std::size_t i = 0; i < layers_.size(); ++i) {
+      V* const cells = &cells_[(i + 1) * length_];
+      std::copy_n(cells - length_, length_, cells);
+      add(*layers_[i].first, layers_[i].second, cells);
     }
   }
 
-  std::size_t size() const { return kept_.size(); }
-  const Item& item(std::size_t i) const { return *kept_[i].first; }
-  const V& cost(std::size_t i) const { return kept_[i].second; }
+  const std::vector<Entry>& pooled() const { return pooled_; }
+  const std::vector<Entry>& layers() const { return layers_; }
   const V& at(std::size_t i, Int c) const { return cells_[i * length_ + c]; }
+  const V& best(Int c) const { return at(layers_.size(), c); }
   bool is_reachable(const V& value) const { return value <= reachable_; }
-  Int work() const { return static_cast<Int>(cells_.size() + 8 * row_->items.size()); }
-
-  // The capacity that is left for the earlier items, or -1 if the amount does not fit.
-  Int rest(Int c, const Item& taken, Int amount) const {
-    const Int left = c - taken.size * amount;
-    return left >= 0 ? left : row_->sense == Sense::at_least ? 0 : -1;
+  Int work() const {
+    return static_cast<Int>((pooled_.size() / 2 + 2 * layers_.size()) * length_ +
+                            16 * row_->items.size());
   }
 
-  // Adds to x the amounts behind entry (size(), c).
-  void trace(Int c, Point& x) const {
-    for (std::size_t i = size(); i-- > 0;) {
-      const Item& taken = item(i);
+  // The capacity that is left for the other items, or -1 if the amount does not fit.
+  Int rest(Int c, const Item& taken, Int amount) const {
+    const Int left = c - taken.size * amount;
+    return left >= 0 ? left : is_cover() ? 0 : -1;
+  }
+
+  // Adds to x the amounts behind best(c).
+  void trace(Int c, std::span<Int> x) const {
+    for (std::size_t i = layers_.size(); i-- > 0;) {
+      const auto& [taken, cost] = layers_[i];
       Int amount = 0;
-      while (at(i, rest(c, taken, amount)) + cost(i) * V(amount) != at(i + 1, c)) {
+      while (at(i, rest(c, *taken, amount)) + cost * V(amount) != at(i + 1, c)) {
         // Once a cover is met, only the largest amount can be better.
-        amount = amount * taken.size >= c ? taken.most : amount + 1;
+        amount = amount * taken->size >= c ? taken->most : amount + 1;
       }
-      x[taken.variable] += taken.direction * amount;
-      c = rest(c, taken, amount);
+      x[taken->variable] += taken->direction * amount;
+      c = rest(c, *taken, amount);
+    }
+    while (c > 0 && (row_->sense != Sense::at_most || at(0, c) != V(0))) {
+      const Item& taken = *pooled_[last_pooled(c)].first;
+      x[taken.variable] += taken.direction;
+      c = rest(c, taken, 1);
     }
   }
 
@@ -132,59 +150,64 @@ class Table {
     return item.is_unlimited && !(is_cover() && cost < V(0));
   }
 
-  // In a cover, an unlimited item replaces any smaller one that costs as much.
-  std::vector<bool> outdone_by_larger(const std::vector<V>& costs) const {
-    std::vector<bool> outdone(costs.size());
-    const V* cheapest = nullptr;
-    for (std::size_t i = costs.size(); is_cover() && i-- > 0;) {
-      if (!repeats_freely(row_->items[i], costs[i])) continue;
-      outdone[i] = cheapest && *cheapest <= costs[i];
-      if (!outdone[i]) cheapest = &costs[i];
+  // An item of a cheapest way to meet c from the pool.
+  int last_pooled(Int c) const {
+    int& known = last_pooled_[c];
+    for (int i = static_cast<int>(pooled_.size()) - 1; known < 0; --i) {
+      const Int left = rest(c, *pooled_[i].first, 1);
+      if (left >= 0 && at(0, left) + pooled_[i].second == at(0, c)) known = i;
     }
-    return outdone;
+    return known;
   }
 
-  // While all items so far repeat freely, they can replace any that they match in cost.
-  bool is_useless(const Item& item, const V& cost) const {
-    if (row_->sense == Sense::at_most && cost >= V(0)) return true;
-    if (!all_free_ || !repeats_freely(item, cost)) return false;
-    return at(size(), std::min(item.size, length_ - 1)) <= cost;
+  // Drops the items that others can replace: smaller ones together, or in a cover one larger one.
+  void fill_pool() {
+    if (is_cover()) {
+      auto kept = pooled_.rbegin();
+      for (auto next = kept; next != pooled_.rend(); ++next) {
+        if (kept == pooled_.rbegin() || next->second < std::prev(kept)->second)
+          std::iter_swap(kept++, next);
+      }
+      pooled_.erase(pooled_.begin(), kept.base());
+    }
+    std::size_t kept = 0;
+    for (Entry& entry : pooled_) {
+      if (at(0, std::min(entry.first->size, length_ - 1)) <= entry.second) continue;
+      add(*entry.first, entry.second, cells_.data());
+      std::swap(pooled_[kept++], entry);
+    }
+    pooled_.resize(kept);
   }
 
-  void add(const Item& item, const V& cost) {
-    kept_.emplace_back(&item, cost);
-    cells_.resize(cells_.size() + length_);
-    V* const row = &cells_[cells_.size() - length_];
-    std::copy_n(row - length_, length_, row);
+  void add(const Item& item, const V& cost, V* cells) const {
     if (repeats_freely(item, cost)) {
       const Int size = std::min(item.size, length_);
-      for (Int c = 1; is_cover() && c < size; ++c) row[c] = std::min(row[c], row[0] + cost);
+      // A cover's entries grow with c, so those that one item alone lowers come last.
+      for (Int c = size - 1; is_cover() && c > 0 && cells[c] > cells[0] + cost; --c)
+        cells[c] = cells[0] + cost;
       for (Int from = size; from < length_; from += size) {
-        improve(row + from, row + from - size, std::min(size, length_ - from), cost);
+        lower_to_sums(cells + from, cells + from - size, std::min(size, length_ - from), cost);
       }
       return;
     }
-    all_free_ = false;
     // Every amount up to `most` is a sum of some of these pieces.
     for (Int piece = 1, left = item.most; left > 0; left -= piece, piece *= 2) {
       piece = std::min(piece, left);
       const Int size = std::min(item.size * piece, length_);
       const V price = cost * V(piece);
-      for (Int c = length_ - 1; c >= size; --c) row[c] = std::min(row[c], row[c - size] + price);
-      for (Int c = size - 1; is_cover() && c >= 0; --c) row[c] = std::min(row[c], row[0] + price);
+      for (Int c = length_ - 1; c >= size; --c)
+        cells[c] = std::min(cells[c], cells[c - size] + price);
+      for (Int c = size - 1; is_cover() && c >= 0; --c)
+        cells[c] = std::min(cells[c], cells[0] + price);
     }
-  }
-
-  static void improve(V* to, const V* from, Int count, const V cost) {
-    for (Int c = 0; c < count; ++c) to[c] = std::min(to[c], from[c] + cost);
   }
 
   const Row* row_ = nullptr;
   Int length_ = 0;
   std::vector<V> cells_;
-  std::vector<std::pair<const Item*, V>> kept_;
+  std::vector<Entry> pooled_, layers_;
+  mutable std::vector<int> last_pooled_;
   V reachable_ = 0;  // no true entry is larger, and every other one is
-  bool all_free_ = true;
 };
 
 class Knapsack : public DomainOf<Knapsack> {
@@ -206,8 +229,9 @@ class Knapsack : public DomainOf<Knapsack> {
     if (capacity_ < 0) return false;
     const std::vector<double> zeros(width());
     const auto& table = Table<double>::shared(*row_, {zeros.data()});
-    if (!table.is_reachable(table.at(table.size(), capacity_))) return false;
-    table.trace(capacity_, any_point_ = row_->base);
+    if (!table.is_reachable(table.best(capacity_))) return false;
+    any_point_ = row_->base;
+    table.trace(capacity_, any_point_);
     return true;
   }
 
@@ -227,28 +251,39 @@ template <class V>
 Minimum<V> Knapsack::find_minimum(const Objective<V>& objective, std::span<Int> x,
                                   std::vector<Point>* others) const {
   const Table<V>& table = Table<V>::shared(*row_, objective);
-  Point start = row_->base;
+  thread_local Point start;
+  start = row_->base;
   for (const int k : row_->loose) {
     const V& weight = objective.linear[k];
     start[k] = weight == V(0) ? x[k] : weight < V(0) ? region_.upper[k] : region_.lower[k];
   }
-  const V value = objective.of(start) + table.at(table.size(), capacity_);
+  const V value = objective.of(start) + table.best(capacity_);
   if (objective.of(x) > value) {
-    Point best = start;
-    table.trace(capacity_, best);
-    std::ranges::copy(best, x.begin());
+    std::ranges::copy(start, x.begin());
+    table.trace(capacity_, x);
   }
-  // The best point with each item in it: together they price many rows in one round.
-  for (std::size_t i = 0; others && row_->sense != Sense::at_least && i < table.size(); ++i) {
-    const Item& item = table.item(i);
-    const Int rest = table.rest(capacity_, item, 1);
-    if (!table.is_reachable(table.at(table.size(), rest))) continue;
+  // The best points with one given item in them: together they price many rows in one round.
+  std::vector<std::pair<V, const Item*>> ranked;
+  for (const auto* entries : {&table.pooled(), &table.layers()}) {
+    if (!others || row_->sense == Sense::at_least) break;
+    for (const auto& [item, cost] : *entries) {
+      const V& rest = table.best(capacity_ - item->size);
+      if (table.is_reachable(rest)) ranked.emplace_back(rest + cost, item);
+    }
+  }
+  std::ranges::sort(ranked);
+  std::vector<bool> is_used(ranked.empty() ? 0 : width());
+  for (const auto& [cost, item] : ranked) {
+    if (others->size() >= kMostOthers) break;
+    if (is_used[item->variable]) continue;
     Point other = start;
-    other[item.variable] += item.direction;
-    table.trace(rest, other);
-    if (region_.is_within_bounds(other)) others->push_back(std::move(other));
+    other[item->variable] += item->direction;
+    table.trace(capacity_ - item->size, other);
+    if (!region_.is_within_bounds(other)) continue;
+    for (int k = 0; k < width(); ++k) is_used[k] = is_used[k] || other[k] != start[k];
+    others->push_back(std::move(other));
   }
-  return {value, 0, table.work() / row_->users + width()};
+  return {value, 0, table.work() / row_->users + 3 * width()};
 }
 
 template <class V>
@@ -274,13 +309,13 @@ bool Knapsack::find_points(const Objective<V>& objective, const V& limit, std::s
   };
   const auto vary_items = [&](const auto& again, std::size_t i, Int c, const V& budget) -> bool {
     if (i-- == 0) return vary_loose(vary_loose, 0, budget);
-    const Item& item = table.item(i);
+    const Item& item = *table.layers()[i].first;
     // Past the capacity the cost is linear in the amount, so the loop may stop at the first miss.
-    const bool downwards = table.cost(i) < V(0) && row_->sense == Sense::at_least;
+    const bool downwards = table.layers()[i].second < V(0) && row_->sense == Sense::at_least;
     for (Int turn = 0; turn <= item.most; ++turn) {
       const Int amount = downwards ? item.most - turn : turn, rest = table.rest(c, item, amount);
       if (rest < 0) break;
-      const V left = budget - table.cost(i) * V(amount);
+      const V left = budget - table.layers()[i].second * V(amount);
       if (!table.is_reachable(table.at(i, rest)) || table.at(i, rest) > left) {
         if (rest == 0 || downwards) break;
         continue;
@@ -290,7 +325,7 @@ bool Knapsack::find_points(const Objective<V>& objective, const V& limit, std::s
     }
     return true;
   };
-  return vary_items(vary_items, table.size(), capacity_, limit - objective.of(x));
+  return vary_items(vary_items, table.layers().size(), capacity_, limit - objective.of(x));
 }
 
 }  // namespace

@@ -14,9 +14,9 @@ Listed::Listed(Region region, const std::vector<Int>& flat, int count)
   any_point_.assign(flat.begin(), flat.begin() + t);
   for (int k = 0; k < t; ++k) {
     Int lowest = flat[k], highest = flat[k];
-    for (int i = 0; i < count; ++i) {
-      const Int x = flat[static_cast<std::size_t>(i) * t + k];
-      table_[place(i) + k * kLanes] = static_cast<float>(x);
+    for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
+      const Int x = flat[i * t + k];
+      table_[(i / kLanes * t + k) * kLanes + i % kLanes] = static_cast<float>(x);
       lowest = std::min(lowest, x);
       highest = std::max(highest, x);
     }
@@ -63,13 +63,15 @@ Minimum<Integer> Listed::find_minimum(const Objective<Integer>& objective, std::
 
 Attempt try_listing(const Region& region, Int most, Int& work) {
   if (!region.fits_int()) return {};
-  std::vector<Int> flat;
+  thread_local std::vector<Int> flat;
   const Int count = enumerate(region, most, most * (kStepsPerPoint + region.width()), flat, work);
   if (count <= 0) return {nullptr, count == 0};
-  if (std::ranges::any_of(flat, [](Int x) { return magnitude(x) > Listed::kLargestEntry; })) {
-    return {};
+  auto listed = std::make_shared<Listed>(region, flat, static_cast<int>(count));
+  for (int k = 0; k < region.width(); ++k) {
+    if (std::max(-listed->region().lower[k], listed->region().upper[k]) > Listed::kLargestEntry)
+      return {};
   }
-  return {std::make_shared<Listed>(region, flat, static_cast<int>(count))};
+  return {std::move(listed)};
 }
 
 }  // namespace nfold

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "bricks/memo.hpp"
+#include "bricks/min_plus.hpp"
 
 namespace nfold {
 namespace {
@@ -199,7 +200,7 @@ class Table {
       const Int fitting = std::clamp<Int>(network.capacity - arc.size - first + 1, 0, count);
       const V* const from = &at(arc.tail, first);
       V* const to = &cells_[place(arc.head, network.after(first, arc))];
-      for (Int i = 0; i < fitting; ++i) to[i] = std::min(to[i], from[i] + cost);
+      lower_to_sums(to, from, fitting, cost);
       if (fitting == count || network.sense != Sense::at_least) continue;
       V& full = cells_[place(arc.head, network.capacity)];
       full = std::min(full, *std::min_element(from + fitting, from + count) + cost);

@@ -261,12 +261,13 @@ Verdict Generator<N>::run(const Goal& goal) {
     if (added == 0 && trust == 1 && !is_boxed) return Verdict::solved;
     const bool is_stuck = added == 0 && trust == 1;
     trust = added == 0 || !smooths ? 1 : kSmoothing;
-    if (first_prices_.ignores_costs) {
+    if (goal.most_growths == 0) {
       if (is_stuck) return Verdict::boxed;
       continue;
     }
     // In exact numbers each new centre would lengthen the fractions.
-    if (is_better && !Master<N>::kIsExact) centre_ = query;
+    // With no growth left the box stays, or it could wander off for ever.
+    if (is_better && !Master<N>::kIsExact && growths < goal.most_growths) centre_ = query;
     if (is_stuck || (is_boxed && is_as_promised && growths < goal.most_growths)) {
       if (++growths > goal.most_growths) return Verdict::boxed;
       if (growths > kGrowthsBeforeStall && !Master<N>::kIsExact) return Verdict::stalled;
@@ -290,6 +291,9 @@ void Generator<N>::take(const Share& share, Int copies) {
         whole(objective.of(share.point) - objective.of(problem_.slice(first_x_, share.brick))));
   });
   centre_gain_.reset();
+  if (!radius_before_takes_) radius_before_takes_ = radius_;
+  radius_ = *radius_before_takes_;
+  place_box();
 }
 
 template <class N>

@@ -53,7 +53,6 @@ class Generator {
   void take(const Share& share, Int copies);
 
   const Problem& problem() const { return problem_; }
-  double radius() const { return radius_; }
   double objective() const;  // of the mixture
 
   // The last pass, with every brick at the point that most of its copies take.
@@ -94,7 +93,7 @@ class Generator {
 
   double radius_;
   std::vector<N> centre_;  // of the box, less the first prices
-  std::optional<double> centre_gain_;
+  std::optional<double> centre_gain_, radius_before_takes_;
 
   std::vector<Integer> image_;
   std::vector<int> touched_;

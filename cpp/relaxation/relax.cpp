@@ -11,11 +11,21 @@ namespace {
 
 // A sample holds one brick in this many, and is worth it from this many bricks for each row.
 constexpr int kSampleStride = 8;
-constexpr int kSampledBricksPerRow = 6;
+constexpr int kSampledBricksPerRow = 8;
+constexpr int kMostSamples = 3, kGrowthsInSample = 2;
+
+// A sample may not be able to do its full share, so the first step goes only part of the way.
+constexpr int kFirstStepPercent = 85;
 
 // The master starts with about this × sqrt(r n) bricks. More of them save passes over all.
 constexpr double kWorkingSetFactor = 2;
-constexpr int kGrowthsInWorkingSet = 2;
+// Their prices stay within this multiple of the distance at which other bricks start to change.
+constexpr double kBoxInReaches = 3;
+constexpr int kMostStretches = 4;
+
+double working_size(const Problem& problem) {
+  return kWorkingSetFactor * std::sqrt(1.0 * problem.rows() * problem.size());
+}
 
 // A float solution whose cost is this near to its exact bound needs no exact solve.
 constexpr double kNearEnough = 0.01;
@@ -52,15 +62,14 @@ class WorkingSet {
       : problem_(problem), result_(result), context_(context), place_(problem.size(), -1) {}
 
   void run(const Goal& goal, double radius) {
-    const double factor = Master<N>::kIsExact ? 0.1 : kWorkingSetFactor;
-    double size = 4 * problem_.rows() + factor * std::sqrt(1.0 * problem_.rows() * problem_.size());
+    double size = 4 * problem_.rows() + (Master<N>::kIsExact ? 0.05 : 1) * working_size(problem_);
     Pricing& pricing = result_.pricing;
     result_.is_exact = Master<N>::kIsExact;
     const double most = problem_.rows() <= kMostTableRows ? 0.7 * problem_.size() : 0;
-    for (; size + chosen_.size() < most; size *= 1.5) {
+    for (double stretch = kBoxInReaches; size + chosen_.size() < most;) {
       const double reach = add_nearest(static_cast<std::size_t>(size));
       for (const Share& share : result_.mixture) choose(share.brick);
-      solve_part(reach > 0 && std::isfinite(reach) ? reach : radius, goal);
+      solve_part(stretch * (reach > 0 && std::isfinite(reach) ? reach : radius), goal);
       if (result_.verdict == Verdict::unbounded || result_.verdict == Verdict::stalled) return;
       if (pricing.exceeds(goal.cutoff)) {
         result_.verdict = Verdict::cut_off;
@@ -70,8 +79,16 @@ class WorkingSet {
       for (const int brick : pricing.changed) choose(brick);
       for (const auto& ray : pricing.rays) choose(ray.first);
       if (result_.verdict == Verdict::solved && chosen_.size() == before) return;
-      if (result_.verdict == Verdict::solved) size /= 2;
-      if (goal.most_growths <= kGrowthsInWorkingSet && ++rounds_ == 3) return;
+      // Few changes elsewhere show that the box, and not the set, was too small.
+      const bool was_quiet = static_cast<double>(chosen_.size() - before) < size / 4;
+      if (result_.verdict == Verdict::boxed && was_quiet && ++stretches_ <= kMostStretches) {
+        stretch *= 4;
+      } else {
+        size *= result_.verdict == Verdict::solved && ++solves_ < kMostStretches ? 0.75 : 1.5;
+      }
+      if (goal.most_growths <= kGrowthsInSample &&
+          (result_.verdict == Verdict::solved || ++rounds_ == 2))
+        return;
     }
     solve_all(radius, goal);
   }
@@ -109,7 +126,7 @@ class WorkingSet {
     for (const Share& share : result_.mixture) {
       generator.offer(place_[share.brick], share.point, share.is_ray);
     }
-    result_.verdict = generator.run({.most_growths = kGrowthsInWorkingSet});
+    result_.verdict = generator.run({.most_growths = 0});
     result_.objective = outside + generator.objective();
     result_.mixture =
         result_.verdict == Verdict::unbounded ? generator.endless_direction() : generator.mixture();
@@ -144,26 +161,85 @@ class WorkingSet {
   Relaxation& result_;
   Context& context_;
   std::vector<int> place_, chosen_;
-  int rounds_ = 0;
+  int rounds_ = 0, stretches_ = 0, solves_ = 0;
 };
 
-// The prices at which a sample of the bricks makes up its share of the residual.
-Prices prices_from_sample(const Problem& problem, const Pricing& pricing, bool is_first,
+double size_of(const Problem& problem, const Prices& prices) {
+  double sum = 0;
+  for (const double price : prices.approximate()) sum += std::abs(price);
+  return std::max(sum / std::max(1, problem.rows()), 1e-3 * problem.frame->typical_price);
+}
+
+Relaxation relax_roughly(const Problem& problem, const WarmStart& start, Context& context);
+
+// The prices at which a sample of the bricks makes up its share of the residual: a Newton step,
+// with the sample standing in for the curvature.
+Prices prices_from_sample(const Problem& problem, const Pricing& pricing, int round,
                           Context& context) {
   std::vector<int> chosen;
   for (int first = 0; first + kSampleStride <= problem.size(); first += kSampleStride) {
-    chosen.push_back(first + static_cast<int>(kSampleStride * scatter(context.seed, first)));
+    chosen.push_back(first +
+                     static_cast<int>(kSampleStride * scatter(context.seed + round, first)));
   }
   std::vector<Integer> residual = pricing.residual(problem);
-  for (Integer& rest : residual) rest = Rational(rest, kSampleStride).round();
+  const int percent = round == 0 ? kFirstStepPercent : 100;
+  for (Integer& rest : residual) rest = Rational(rest * percent, 100 * kSampleStride).round();
   const Problem sample = part_of(problem, pricing, chosen, residual).problem;
-  const Goal rough{.most_growths = kGrowthsInWorkingSet};
+  const WarmStart start{round == 0 ? std::nullopt : std::optional(pricing.prices)};
+  Relaxation result = relax_roughly(sample, start, context);
+  return result.verdict == Verdict::stalled ? pricing.prices : std::move(result.pricing.prices);
+}
+
+// About how many bricks must move to make up the residual.
+double moves_needed(const Problem& problem, const Prices& prices,
+                    const std::vector<Integer>& residual) {
+  double sum = 0;
+  for (int row = 0; row < problem.rows(); ++row) {
+    const bool is_slack =
+        prices.values[row].is_zero() && holds(problem.sense(row), -residual[row].sign());
+    sum += is_slack ? 0 : std::abs(residual[row].approximate());
+  }
+  return sum / problem.frame->typical_shift;
+}
+
+// Prices all bricks at the guess, and then at prices from samples while those are far off.
+// `radius` receives how far off they may still be.
+Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal& goal,
+                      Context& context, double& radius) {
+  Pricing pricing(problem);
+  const auto update = [&](Prices prices) {
+    pricing.update(problem, std::move(prices), context);
+    if (goal.on_pricing) goal.on_pricing(pricing);
+  };
+  for (const Share& share : start.columns) {
+    if (!share.is_ray) pricing.prefer(problem, share.brick, share.point);
+  }
+  update(start.prices.value_or(Prices::zero(problem.rows())));
+  radius =
+      start.prices ? 0.1 * size_of(problem, *start.prices) : 0.5 * problem.frame->typical_price;
+  const bool samples =
+      problem.rows() <= kMostTableRows && start.columns.empty() &&
+      problem.size() >= kSampleStride * kSampledBricksPerRow * std::max(4, problem.rows());
+  double moves = samples ? moves_needed(problem, pricing.prices, pricing.residual(problem)) : 0;
+  for (int round = start.prices.has_value();
+       moves > working_size(problem) / 3 && round < kMostSamples; ++round) {
+    update(prices_from_sample(problem, pricing, round, context));
+    radius = 0.1 * size_of(problem, pricing.prices);
+    // What is left is the sample's error, and the part of the way that the step did not go.
+    const auto changed = static_cast<double>(pricing.changed.size());
+    moves = std::sqrt(kSampleStride * changed) +
+            (round == 0 ? changed * (100.0 / kFirstStepPercent - 1) : 0);
+  }
+  return pricing;
+}
+
+Relaxation relax_roughly(const Problem& problem, const WarmStart& start, Context& context) {
+  const Goal rough{.most_growths = kGrowthsInSample};
   Relaxation result;
   double radius = 0;
-  const WarmStart start{is_first ? std::nullopt : std::optional(pricing.prices)};
-  result.pricing = first_pricing(sample, start, rough, context, radius);
-  WorkingSet<double>(sample, result, context).run(rough, radius);
-  return result.verdict == Verdict::stalled ? pricing.prices : std::move(result.pricing.prices);
+  result.pricing = first_pricing(problem, start, rough, context, radius);
+  WorkingSet<double>(problem, result, context).run(rough, radius);
+  return result;
 }
 
 double gap_of(const Relaxation& relaxation) {
@@ -185,34 +261,16 @@ bool needs_exact_numbers(const Problem& problem, const Relaxation& relaxation) {
           }));
 }
 
-double size_of(const Problem& problem, const Prices& prices) {
-  double sum = 0;
-  for (const double price : prices.approximate()) sum += std::abs(price);
-  return std::max(sum / std::max(1, problem.rows()), 1e-3 * problem.frame->typical_price);
-}
-
 }  // namespace
 
-Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal& goal,
-                      Context& context, double& radius) {
-  Pricing pricing(problem);
-  const auto update = [&](Prices prices) {
-    pricing.update(problem, std::move(prices), context);
-    if (goal.on_pricing) goal.on_pricing(pricing);
-  };
-  for (const Share& share : start.columns) {
-    if (!share.is_ray) pricing.prefer(problem, share.brick, share.point);
-  }
-  update(start.prices.value_or(Prices::zero(problem.rows())));
-  radius =
-      start.prices ? 0.05 * size_of(problem, *start.prices) : 0.3 * problem.frame->typical_price;
-  const int sampled = problem.size() / kSampleStride;
-  if (!start.prices && problem.rows() > 0 && sampled >= kSampledBricksPerRow * problem.rows() &&
-      problem.rows() < kMostTableRows) {
-    update(prices_from_sample(problem, pricing, true, context));
-    radius /= 4;
-  }
-  return pricing;
+std::unique_ptr<Generator<double>> generator_at(const Problem& problem, const WarmStart& start,
+                                                const Goal& goal, Context& context) {
+  double radius = 0;
+  Pricing pricing = first_pricing(problem, start, goal, context, radius);
+  auto generator =
+      std::make_unique<Generator<double>>(problem, std::move(pricing), radius, context);
+  for (const Share& share : start.columns) generator->offer(share.brick, share.point, share.is_ray);
+  return generator;
 }
 
 Relaxation relax(const Problem& problem, const WarmStart& start, const Goal& goal,

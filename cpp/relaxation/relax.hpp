@@ -21,10 +21,9 @@ struct WarmStart {
   std::vector<Share> columns = {};  // points of their bricks; the weights do not matter
 };
 
-// Prices all bricks at the guess, or at prices from a sample. `radius` receives how far off they
-// may be.
-Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal& goal,
-                      Context& context, double& radius);
+// Column generation on all bricks, ready to run.
+std::unique_ptr<Generator<double>> generator_at(const Problem& problem, const WarmStart& start,
+                                                const Goal& goal, Context& context);
 
 // Uses floating point, and exact numbers after it where its errors could matter.
 Relaxation relax(const Problem& problem, const WarmStart& start, const Goal& goal,

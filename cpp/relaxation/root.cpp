@@ -5,7 +5,7 @@
 namespace nfold {
 
 Root::Root(const Model& model, Control& control, DomainFactory::LastResort last_resort)
-    : merger(model, control), factory(control, std::move(last_resort)) {
+    : merger(model, control), factory(model.rows(), control, std::move(last_resort)) {
   std::vector<int> number(model.regions().size(), -1);
   std::vector<const Region*> regions;
   for (const Model::Brick& brick : merger.bricks()) {

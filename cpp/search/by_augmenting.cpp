@@ -8,7 +8,7 @@ namespace {
 
 // The norm bound is out of reach for all but tiny programs. After this much work without a step,
 // the prices are asked for a bound.
-constexpr double kPatience = 2e7;
+constexpr double kPatience = 1e6;
 
 // What the prices prove may end the run. The solutions that they find on the way are dropped, so
 // they never steer it.

@@ -1,23 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "augment/choices.hpp"
-#include "augment/priced_search.hpp"
 #include "search/dive.hpp"
-#include "search/methods.hpp"
 #include "search/parity.hpp"
-#include "search/tree.hpp"
+#include "search/portfolio.hpp"
 
 namespace nfold {
 namespace {
-
-// The tables at the root and the tree take turns, each with this much more effort than before.
-constexpr std::size_t kFirstStates = 1 << 16;
-constexpr int kEffortGrowth = 4;
-constexpr double kLeastTreeWork = 5e6;
-
-// With fewer rows a node is so cheap that the tree's plunges do the diving.
-constexpr int kRowsForDiving = 12;
 
 // Every pass over the whole problem proves a bound, and the best is kept with its prices.
 Goal goal_at_root(Run& run) {
@@ -83,22 +72,12 @@ void record_mixture(Run& run, const Pricing& pricing, const std::vector<Share>& 
   }
 }
 
-std::unique_ptr<Generator<double>> generator_from(Run& run, const WarmStart& start,
-                                                  const Goal& goal) {
-  double radius = 0;
-  Pricing pricing = first_pricing(run.whole, start, goal, run.context, radius);
-  auto generator =
-      std::make_unique<Generator<double>>(run.whole, std::move(pricing), radius, run.context);
-  for (const Share& share : start.columns) generator->offer(share.brick, share.point, share.is_ray);
-  return generator;
-}
-
 }  // namespace
 
 void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
   Goal goal = goal_at_root(run);
   if (!dives) goal.enough = run.incumbent.targets().enough;
-  const auto generator = generator_from(run, start, goal);
+  const auto generator = generator_at(run.whole, start, goal, run.context);
   const Verdict verdict = generator->run(goal);
   if (verdict == Verdict::stalled || verdict == Verdict::unbounded) {
     const Relaxation exact = relax(run.whole, start, goal, run.context);
@@ -114,42 +93,19 @@ void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
 void solve_by_prices(Run& run, const WarmStart& start) {
   const Problem& whole = run.whole;
   Incumbent& incumbent = run.incumbent;
-  Control& control = run.context.control;
+  ImageSum left(whole.rows());
+  for (const Brick& brick : whole.bricks)
+    left.add(brick.A1, brick.domain->any_point(), brick.count);
+  std::vector<Integer> residual = whole.rhs;
+  for (int row = 0; row < whole.rows(); ++row) residual[row] -= left.total()[row];
+  if (!is_within_lattice(whole, residual, run.context.control))
+    return incumbent.prove_infeasible("lattice");
+
   const Relaxation root = relax(whole, start, goal_at_root(run), run.context);
   if (!take_verdict(run, root.verdict, root.pricing, root.mixture) || incumbent.is_done()) return;
   const Rounding rounding(whole, root.pricing, root.mixture, run.context);
   if (auto solution = rounding.solution()) incumbent.offer(whole, std::move(*solution), "rounding");
-  if (incumbent.is_done()) return;
-  if (!is_within_lattice(whole, rounding.residual(), control))
-    return incumbent.prove_infeasible("lattice");
-
-  PricedSearch tables(whole, root.pricing, rounding, *root.pricing.bound(), run.context);
-  const PricedSearch::Hooks hooks{
-      [&] { return incumbent.ceiling(); },
-      [&](Solution solution) { incumbent.offer(whole, std::move(solution), "dynamic program"); },
-      [&](const Integer& bound) {
-        incumbent.prove(bound, "dynamic program");
-        return !incumbent.is_done();
-      }};
-  std::optional<Tree> tree;
-  const std::size_t most_states = states_that_fit(control.memory_bytes() / 2, whole.rows());
-  std::size_t states = std::min(kFirstStates, most_states), tried = 0;
-  double tree_work = kLeastTreeWork;
-  for (int round = 0; !incumbent.is_done(); ++round) {
-    const double before = control.work();
-    if (whole.rows() <= kMostTableRows && states > tried) tables.run(tried = states, hooks);
-    if (incumbent.is_done()) return;
-    if (whole.rows() >= kRowsForDiving) {
-      const auto generator = generator_from(run, {root.pricing.prices, root.mixture}, {});
-      if (generator->run({}) == Verdict::solved)
-        dive(whole, *generator, round, incumbent, run.context);
-    }
-    tree_work = std::max(tree_work, control.work() - before);
-    if (!tree) tree.emplace(whole, root, run.factory, incumbent, run.context, run.statistics.nodes);
-    tree->run(tree_work);
-    tree_work *= whole.rows() <= kMostTableRows ? kEffortGrowth : 1.5;
-    states = std::min(kEffortGrowth * states, most_states);
-  }
+  if (!incumbent.is_done()) close_gap(run, root, rounding);
 }
 
 }  // namespace nfold

@@ -15,7 +15,15 @@ constexpr double kShareRoundedAtOnce = 0.05;  // of the fractional shares
 constexpr int kPassesPerStep = 3;
 constexpr int kMostBacktracks = 30;
 
-constexpr int kGrowthsPerStep = 3;
+constexpr int kGrowthsPerStep = 10;
+
+// Copies that touch no row are spare, and must stay free to make up for rounding.
+bool is_idle(const Brick& brick, const Point& point) {
+  for (int k = 0; brick.count > 1 && k < brick.width(); ++k) {
+    if (point[k] != 0 && !brick.A1->column(k).empty()) return false;
+  }
+  return brick.count > 1;
+}
 
 class Dive {
  public:
@@ -81,6 +89,7 @@ class Dive {
           (brick.width() == 1 && brick.count == 1 && sum_of(shares)[0].is_whole()))
         continue;
       for (const Share& share : shares) {
+        if (is_idle(brick, share.point)) continue;
         const Int copies = share.weight.floor().narrow();
         if (copies > 0) level.taken.emplace_back(share, copies);
         if (share.weight.is_whole() || refused_.contains(share.column)) continue;

@@ -3,6 +3,7 @@
 
 #include "relaxation/relax.hpp"
 #include "relaxation/root.hpp"
+#include "relaxation/rounding.hpp"
 #include "search/solve.hpp"
 
 namespace nfold {
@@ -13,6 +14,7 @@ struct Run {
   Incumbent& incumbent;
   Context& context;
   Statistics& statistics;
+  bool may_transpose = true;
   std::optional<Certificate> certificate = {};  // the best prices
   std::optional<Ray> ray = {};  // once there is one, the program is unbounded if it is feasible
   std::vector<WeightedPoint> mixture = {};

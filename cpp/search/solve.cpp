@@ -40,7 +40,7 @@ void find_any_solution(Run& run, Method method) {
   costless.frame = &frame;
   Incumbent first({.enough = 0});
   first.set_most_cost(0);
-  Run search{costless, run.factory, first, run.context, run.statistics};
+  Run search{costless, run.factory, first, run.context, run.statistics, run.may_transpose};
   run_method(search, method, {});
   if (first.solution()) run.incumbent.offer(run.whole, std::move(*first.solution()), "feasibility");
   if (first.is_infeasible()) run.incumbent.prove_infeasible(first.bound_source().c_str());
@@ -132,7 +132,8 @@ Outcome solve(const Model& model, const Options& options, Context context) {
   }
   Incumbent incumbent(options.targets, options.listener);
   incumbent.set_most_cost(root->frame->most_cost);
-  Run run{*root->problem, root->factory, incumbent, context, outcome.statistics};
+  Run run{*root->problem, root->factory,      incumbent,
+          context,        outcome.statistics, options.may_transpose};
   if (options.start) incumbent.offer(run.whole, root->merger.merge(*options.start), "start");
   outcome.stopped_by = until_stopped([&] {
     run_method(run, options.method, warm_start(*root, options));

@@ -10,6 +10,7 @@ namespace nfold {
 namespace {
 
 constexpr std::size_t kStatesAtNode = 1 << 12;  // trades the work at a node against their number
+constexpr Int kWorkPerNode = 30'000;            // beside what its parts count themselves
 constexpr double kFloatTolerance = 1e-6;
 
 // A plunge ends after this many nodes more than twice the bricks, so that none goes on for ever.
@@ -118,7 +119,7 @@ bool Tree::is_closed(const Integer& bound) const {
 void Tree::search_near(const Subproblem& part, const Relaxation& relaxation,
                        const Rounding& rounding, Integer& bound) {
   const double success = (table_closes_ + 1.0) / (table_tries_ + 1.0);
-  if (whole_.rows() > kMostTableRows || table_work_ > (0.05 + 20 * success) * other_work_) return;
+  if (whole_.rows() > kMostTableRows || table_work_ > (0.05 + 3 * success) * other_work_) return;
   const double before = context_.control.work();
   PricedSearch search(part.problem, relaxation.pricing, rounding, bound, context_);
   search.run(kStatesAtNode,
@@ -214,31 +215,42 @@ auto Tree::pop() -> Node {
   return node;
 }
 
+std::optional<Integer> Tree::bound() const {
+  std::optional<Integer> least;
+  if (!open_.empty()) least = open_.front().bound;
+  for (const Node& node : plunge_) least = std::min(least.value_or(node.bound), node.bound);
+  return least;
+}
+
+void Tree::advance() {
+  if (plunge_.empty()) {
+    plunge_.push_back(pop());
+    plunge_length_ = 0;
+  }
+  Node node = std::move(plunge_.back());
+  plunge_.pop_back();
+  if (is_closed(node.bound)) return;
+  const double before = context_.control.work();
+  std::vector<Node> next = expand(std::move(node));
+  context_.control.poll(kWorkPerNode);
+  other_work_ += context_.control.work() - before;
+  std::ranges::move(next.rbegin(), next.rend(), std::back_inserter(plunge_));
+
+  // With memory short, a node's whole subtree is searched depth first.
+  const double most_nodes = context_.control.memory_bytes() / 4 / bytes_per_node_;
+  if (static_cast<double>(open_.size() + plunge_.size()) > most_nodes)
+    throw Stopped{Stop::memory_limit};
+  if (static_cast<double>(open_.size()) > most_nodes / 2) return;
+  const bool goes_on = !next.empty() && ++plunge_length_ < kPlungeLength + 2 * core_.problem.size();
+  for (; plunge_.size() > goes_on; plunge_.erase(plunge_.begin())) push(std::move(plunge_.front()));
+}
+
 void Tree::run(double work) {
   const double end = context_.control.work() + work;
   while (!incumbent_.is_done() && context_.control.work() < end) {
-    if (open_.empty()) return incumbent_.prove_exhausted("branching");
-    incumbent_.prove(open_.front().bound, "branching");
-    // With memory short, a node's whole subtree is searched depth first.
-    const double bytes = bytes_per_node_ * static_cast<double>(open_.size());
-    const double most_bytes = context_.control.memory_bytes() / 4;
-    std::vector<Node> stack{pop()};
-    for (int length = 0; !stack.empty() && !incumbent_.is_done(); ++length) {
-      Node node = std::move(stack.back());
-      stack.pop_back();
-      if (is_closed(node.bound)) continue;
-      const double before = context_.control.work();
-      std::vector<Node> next = expand(std::move(node));
-      context_.control.poll(3000);
-      other_work_ += context_.control.work() - before;
-      std::ranges::move(next.rbegin(), next.rend(), std::back_inserter(stack));
-      if (bytes > most_bytes / 2) {
-        if (bytes + bytes_per_node_ * stack.size() > most_bytes) throw Stopped{Stop::memory_limit};
-        continue;
-      }
-      const bool goes_on = !next.empty() && length < kPlungeLength + 2 * core_.problem.size();
-      for (; stack.size() > goes_on; stack.erase(stack.begin())) push(std::move(stack.front()));
-    }
+    advance();
+    const std::optional<Integer> least = bound();
+    least ? incumbent_.prove(*least, "branching") : incumbent_.prove_exhausted("branching");
   }
 }
 

@@ -20,6 +20,8 @@ class Tree {
   // Goes on for about so much work, or until the incumbent is done.
   void run(double work);
 
+  std::optional<Integer> bound() const;  // the least of any node that is left
+
  private:
   // Bricks go by name: that of the whole problem, or the next free one if a decision split them
   // off.
@@ -58,6 +60,7 @@ class Tree {
   std::vector<Node> expand(Node node);
   void push(Node node);
   Node pop();
+  void advance();
 
   const Problem& whole_;
   const Relaxation& root_;
@@ -72,7 +75,9 @@ class Tree {
   std::optional<Integer> core_ceiling_;
   std::vector<bool> is_branched_;
 
-  std::vector<Node> open_;  // a heap
+  std::vector<Node> open_;    // a heap
+  std::vector<Node> plunge_;  // a stack, which goes first
+  int plunge_length_ = 0;
   PseudoCosts pseudo_costs_;
   Int made_ = 0;
   double bytes_per_node_ = 0;
