@@ -18,7 +18,7 @@ SHIFT = 480  # minutes
 
 def main(path: str | Path) -> None:
     orders = nfold.read_instance(path, machines=1, unit="min")
-    plans = nfold.sweep(orders, range(1, 9), time_limit=2)
+    plans = nfold.sweep(orders, range(1, 9), time_limit=10)
     enough = [m for m, plan in plans.items() if plan.makespan <= SHIFT]
     if not enough:
         sys.exit(f"No plan with up to {max(plans)} lines ends within {SHIFT} minutes.")

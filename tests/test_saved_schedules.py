@@ -13,7 +13,19 @@ from commands import run
 
 SAVED = Path(__file__).parent / "saved"
 FORMATS = ("csv", "tsv", "xlsx", "json")
-NAMES = ["=1+1", "+49", "-x", "@me", "'=q", "#N/A", "007", 'a,"b"\nc', "Tür;", "\x01bell", "007"]
+NAMES = [
+    "=1+1",
+    "+49",
+    "-x",
+    "@me",
+    "'=q",
+    "#N/A",
+    "007",
+    'a,"b"\nc',
+    "Tür;\r\nzu",
+    "\x01bell",
+    "007",
+]
 
 
 @pytest.fixture

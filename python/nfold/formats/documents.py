@@ -125,7 +125,7 @@ def check_version(document: Mapping[str, Any], name: str, kind: str, newest: int
         raise InputError(
             f"{name} has the format {shown(document['format'])}, but {kind!r} is needed here."
         )
-    if document.get("version", newest) not in range(1, newest + 1):
+    if number(document.get("version", newest), f"{name}: version") not in range(1, newest + 1):
         raise InputError(
             f"{name} has format version {shown(document['version'])}, but this release of nfold "
             f"reads versions up to {newest}. Use a newer release."

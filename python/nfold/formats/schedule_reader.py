@@ -124,6 +124,8 @@ def schedule_from_table(source: Source) -> SavedSchedule:
     else:
         table = from_text(source.name, source.text(), _score)
     reader = _TableReader(table)
+    if not table.rows and not facts:
+        raise InputError(f"{table.name} has a header, but no parts.")
     parts = [reader.part(number, cells) for number, cells in table.rows]
     facts = reader.facts(facts)
     documents.check_version(facts, source.name, FORMAT, VERSION)

@@ -25,7 +25,8 @@ def job_names(instance: Instance) -> Sequence[str]:
 
 def spellings(name: str) -> set[str]:
     """The ways in which a name comes back from a table."""
-    return {cell_text(form) for form in (name, sheets.guarded(name), workbook.storable(name))}
+    in_csv = sheets.guarded(name).replace("\r\n", "\n").replace("\r", "\n")
+    return {cell_text(form) for form in {name, in_csv, workbook.storable(name)}}
 
 
 def write_schedule(plan: Schedule, path: FilePath, unit: str | None = None) -> None:
