@@ -58,6 +58,13 @@ class Dive:
         """The last machine takes whatever is left."""
         return self.machines <= 1 or not self._left
 
+    @property
+    def size(self) -> int:
+        """Once it is done, the most that any machine may hold."""
+        sizes = np.array([_all_of(item).size for item in self._left.values()], np.int64)
+        last = int(self.rows.slots(sizes).sum()) * self.rows.step + self._free_space
+        return max(self.rows.bound, last if self.machines == 1 else 0)
+
     def formulation(self) -> Formulation:
         spare = self.machines // 4 + 2
         objects = list(self._left.values())

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nfold.mcip.forms import MOST_JOBS_TO_LIST, simplest
+from nfold.mcip.forms import MOST_JOBS_TO_LIST, PARTITIONS, simplest
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Pieces
 from nfold.mcip.rows import LayerRows, Rows
 
@@ -61,7 +61,7 @@ def _of_object(item: BasicObject, rows: Rows) -> Effort:
         return Effort(len(rule), len(rule), len(rule))
     subsets = math.prod(count + 1 for count in values)
     if sum(values) <= MOST_JOBS_TO_LIST:
-        partitions = min(math.factorial(sum(values)), 877)
+        partitions = PARTITIONS[sum(values)]
         return Effort(subsets - 1, partitions, partitions)
     work = sum(count * length for count, length in zip(values, rule.lengths, strict=True))
     room = max(0, min(work, rows.largest - rule.setup)) // math.gcd(*rule.lengths)

@@ -19,8 +19,9 @@ from nfold.arrays import SENSES, Array, Ints
 from nfold.batch import Sparse
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Module, Pieces, Rule
 
-# Up to this many jobs, every way to divide a class into batches is listed: 877 ways for 7 jobs.
-MOST_JOBS_TO_LIST = 7
+# How many ways there are to divide 0, 1, 2, … jobs into batches. Up to here they are all listed.
+PARTITIONS = (1, 1, 2, 5, 15, 52, 203, 877)
+MOST_JOBS_TO_LIST = len(PARTITIONS) - 1
 # A class of equal jobs that fills more machines than this gets a global row, not a huge knapsack.
 MOST_MACHINES_IN_A_KNAPSACK = 4
 

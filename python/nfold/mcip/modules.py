@@ -19,6 +19,10 @@ def number(value: object, place: str, lowest: int = 0) -> int:
 
 def numbers(values: object, place: str, lowest: int = 0) -> tuple[int, ...]:
     """A tuple of such numbers."""
+    if isinstance(values, (tuple, list)) and all(
+        type(value) is int and lowest <= value <= MAX_MCIP_NUMBER for value in values
+    ):
+        return tuple(values)
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{place} is {shown(values)}. It must be a list of whole numbers.")
     return tuple(number(value, f"{place}[{i}]", lowest) for i, value in enumerate(values))
@@ -147,7 +151,9 @@ class BasicObject:
 
 
 def _senses(sense: object, rows: int) -> tuple[str, ...]:
-    given = tuple(sense) if isinstance(sense, list | tuple) else (sense,) * rows
+    if isinstance(sense, str) and sense in SENSES:
+        return (sense,) * rows
+    given = tuple(sense) if isinstance(sense, list | tuple) else (sense,) * max(rows, 1)
     if len(given) != rows or not all(isinstance(one, str) and one in SENSES for one in given):
         raise InputError(
             f'sense is {shown(sense)}. It must be "=", "<=" or ">=", or a list of {rows} of them.'

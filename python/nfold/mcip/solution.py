@@ -109,14 +109,17 @@ def _match(
             load[machine] += group.size
     for _ in range(_PASSES):
         for group, own in slots.items():
-            others = [load[machine] - size for machine, size in zip(own, held[group], strict=True)]
             for machine, size in zip(own, held[group], strict=True):
-                load[machine] -= size
-            own[:] = [machine for _, machine in sorted(zip(others, own, strict=True))]
+                load[machine] += group.size - size
             held[group] = [size for size, _ in waiting[group]]
             held[group] += [0.0] * (len(own) - len(held[group]))
-            for machine, size in zip(own, held[group], strict=True):
-                load[machine] += size
+            lightest = sorted((load[k], k, count) for k, count in Counter(own).items())
+            for position, size in enumerate(held[group]):
+                _, machine, count = heapq.heappop(lightest)
+                own[position] = machine
+                load[machine] += size - group.size
+                if count > 1:
+                    heapq.heappush(lightest, (load[machine], machine, count - 1))
     return load
 
 

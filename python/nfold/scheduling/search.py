@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -16,11 +15,14 @@ from typing import TypeAlias
 
 from nfold import _core
 from nfold.scheduling.incumbent import Incumbent
+from nfold.scheduling.jobs import largest
+from nfold.scheduling.layout import Layout
 from nfold.scheduling.models.fitted import layered_grid, sized_grid, whole_grid
 from nfold.scheduling.models.grid import Grid, Refuted
+from nfold.scheduling.models.setup_classes import batches_as_jobs
 from nfold.scheduling.targets import Probe, goal, next_target, root, target_near
 from nfold.scheduling.trial import Trial
-from nfold.scheduling.trials import SOURCE, Steps, Trials
+from nfold.scheduling.trials import SOURCE, Dived, Steps, Trials
 
 _Shape: TypeAlias = Callable[[Fraction], Grid]  # the grid for each target
 
@@ -33,9 +35,13 @@ _DIVING = 3e9
 _BRANCHING = 1e8
 _MOST_PROBES = 10
 _MOST_DIVES = 8
+_MOST_REPACKS = 3
 _STRIDE_GROWTH = 1.5  # after each dive that fails
 # The first target is at most this far above the bound, which is seldom further off.
 _FIRST_STRIDE = 0.04
+# From this many machines on, a cheap estimate comes first. It is usually about this much too high.
+_MANY_MACHINES = 200
+_SCOUTS_BIAS = 0.003
 # The programs on a time line, and branching, pay only up to this many jobs and rows.
 _MOST_JOBS_IN_LAYERS = 40
 _MOST_ROWS_IN_LAYERS = 480
@@ -68,11 +74,14 @@ class _Search:
         self.trials, self.incumbent, self.jobs = trials, trials.incumbent, trials.incumbent.jobs
         self.eps = float(self.incumbent.eps)
         self.threshold: float | None = None  # about where the relaxation begins to have a solution
+        self.start: float | None = None  # a first guess at it
         self.dived = 0  # the rows of the last level whose dives are over
         self.bounding, self.diving = self._bounding(), self._diving()
 
     def _bounding(self) -> Iterator[None]:
         jobs = self.jobs
+        if jobs.m >= _MANY_MACHINES:
+            yield from self._scout()
         for rows in _LEVELS:
             shape = partial(sized_grid, jobs, rows=rows, rounding="interpolate")
             yield from self._raise_bound(shape, rows)
@@ -90,7 +99,8 @@ class _Search:
     def _diving(self) -> Iterator[None]:
         while self.threshold is None and _advance(self.bounding):
             yield
-        for rows in _LEVELS:
+        # A schedule is off by about half a step, which the coarsest level can seldom afford.
+        for rows in _LEVELS[self.eps * _LEVELS[0] < 1 :]:
             yield from self._dive(
                 partial(sized_grid, self.jobs, rows=rows, rounding="nearest"), rows
             )
@@ -98,6 +108,25 @@ class _Search:
                 yield from self._dive(partial(layered_grid, rows=rows, rounding="nearest"), rows)
             self.dived = rows
             yield
+
+    def _scout(self) -> Steps[None]:
+        """Grids for schedules are far cheaper to price. They find the threshold and warm prices."""
+        incumbent, rows, probes = self.incumbent, _LEVELS[0], list[Probe]()
+        guess = float(incumbent.bound) * (1 + _FIRST_STRIDE)
+        for _ in range(2):
+            T = min(max(target_near(incumbent, guess), incumbent.bound), goal(incumbent))
+            try:
+                trial = Trial(self.jobs, sized_grid(self.jobs, T, rows, "nearest"), spare=True)
+            except Refuted:
+                return
+            answer = yield from self.trials.solve(trial, _RELAXING, _ROUNDS, method="relax")
+            if answer.outcome.mixture_cost is None:
+                return
+            probes.append(Probe(float(T), trial.excess(answer.outcome.mixture_cost)))
+            guess = root(probes) or guess
+            if abs(probes[-1].excess) < _FIRST_STRIDE / 2:
+                break
+        self.start = guess * (1 - _SCOUTS_BIAS)
 
     def _in_layers(self, rows: int) -> bool:
         few = self.jobs.n <= _MOST_JOBS_IN_LAYERS and rows <= _MOST_ROWS_IN_LAYERS
@@ -107,8 +136,8 @@ class _Search:
         """Close in on the largest T that the relaxation refutes."""
         incumbent, probes, high = self.incumbent, list[Probe](), math.inf
         low = float(incumbent.bound)
-        tolerance = low * max(self.eps / 16, 0.03 / rows)
-        guess: float | None = low * (1 + _FIRST_STRIDE)
+        tolerance = low * max(self.eps / 10, 0.03 / rows)
+        guess: float | None = max(self.start or low * (1 + _FIRST_STRIDE), low + tolerance)
         if self.threshold is not None:
             guess = max(self.threshold, low) + 2 * tolerance
         for _ in range(_MOST_PROBES):
@@ -141,24 +170,54 @@ class _Search:
         return trial.refutes(answer), None if needed is None else trial.excess(needed)
 
     def _dive(self, shape: _Shape, rows: int) -> Steps[None]:
-        """Try targets from just above the threshold upwards, until a schedule ends near one."""
+        """Try targets from just above the threshold upwards, until the jobs fit."""
         incumbent = self.incumbent
         failed = max(self.threshold or 0, float(incumbent.bound))
-        stride = max(self.eps / 5, 0.15 / rows)
+        stride = max(self.eps / 8, 0.2 / rows)
         for _ in range(_MOST_DIVES):
-            if incumbent.done or incumbent.makespan <= failed * (1 + stride):
-                return
             T = max(target_near(incumbent, failed * (1 + stride)), incumbent.bound)
-            with suppress(Refuted):
-                trial, work = Trial(self.jobs, shape(T), spare=True), _DIVING * rows / _LEVELS[0]
-                if trial.grid.layer:
-                    m = trial.machines
-                    yield from self.trials.solve(trial, work, method="dive", cutoff=m, enough=m)
-                else:
-                    yield from self.trials.dive(trial, work)
-            if incumbent.makespan <= T * (1 + Fraction(1, rows)):
+            if incumbent.done or incumbent.makespan <= T * (1 + Fraction(1, 4 * rows)):
                 return
-            failed, stride = float(T), stride * _STRIDE_GROWTH
+            dived = yield from self._dive_at(shape(T), rows)
+            if dived.fits:
+                return
+            failed = float(T) * (1 + min(dived.excess / 2, _FIRST_STRIDE))
+            stride *= 1 if dived.excess else _STRIDE_GROWTH
+
+    def _dive_at(self, grid: Grid, rows: int) -> Steps[Dived]:
+        try:
+            trial = Trial(self.jobs, grid, spare=True)
+        except Refuted:
+            return Dived()
+        trials, work, m = self.trials, _DIVING * rows / _LEVELS[0], trial.machines
+        if grid.layer:
+            answer = yield from trials.solve(trial, work, method="dive", cutoff=m, enough=m)
+            return Dived(fits=trial.fits(answer))
+        dived = yield from trials.dive(trial, work)
+        if dived.layout is not None:
+            layout = dived.layout
+            if grid.fluid and layout.makespan > grid.T * (1 + Fraction(1, rows)):
+                layout = yield from self._repack(layout, grid.T, rows, work)
+            trials.offer_schedule(layout)
+            yield
+        return dived
+
+    def _repack(self, layout: Layout, T: Fraction, rows: int, work: float) -> Steps[Layout]:
+        """Whole jobs seldom match the pieces planned for a class. Pack the real batches afresh."""
+        batches, batch_of_job = batches_as_jobs(self.jobs, layout)
+        T = max(T, Fraction(largest(batches.p)))
+        for _ in range(_MOST_REPACKS):
+            if layout.makespan <= T:
+                break
+            trial = Trial(batches, sized_grid(batches, T, rows, "nearest"), spare=True)
+            dived = yield from self.trials.dive(trial, work)
+            if dived.layout is not None and dived.layout.makespan < layout.makespan:
+                machine_of_batch = dived.layout.machine[dived.layout.job.argsort()]
+                layout = Layout.assigned(self.jobs, machine_of_batch[batch_of_job])
+            if dived.fits:
+                break
+            T = Fraction(math.ceil(T * (1 + dived.excess / 2 + 0.2 / rows)))
+        return layout
 
     def _branch(self, rows: int) -> Steps[None]:
         """Settle the goal on a rounded-down program: refute it, or find a schedule near it."""

@@ -12,6 +12,7 @@ _BITS = 18  # of a target; more would only lengthen the fractions in a schedule
 _MOST_SECANTS = 5
 # The machines needed fall about as fast as T grows. Outside this range they jump or stand still.
 _ELASTICITY = (0.3, 4.0)
+_USUAL_ELASTICITY = 1.25
 
 
 class Probe(NamedTuple):
@@ -41,7 +42,7 @@ def root(probes: list[Probe]) -> float | None:
     """Where the excess reaches 0, if the last probes look like points on a smooth curve."""
     if not probes:
         return None
-    last, elasticity = probes[-1], 1.0
+    last, elasticity = probes[-1], _USUAL_ELASTICITY
     if len(probes) > 1 and (before := probes[-2]).T != last.T:
         elasticity = (before.excess - last.excess) / (last.T - before.T) * last.T
     if not _ELASTICITY[0] <= elasticity <= _ELASTICITY[1]:
@@ -56,6 +57,10 @@ def next_target(probes: list[Probe], low: float, high: float, tolerance: float) 
     guess = root(probes) if len(probes) <= _MOST_SECANTS else None
     if guess is None or probes[-1].excess == 0:
         return (low + high) / 2
-    if len(probes) > 1 and abs(guess - low) <= tolerance and abs(probes[-1].T - low) <= tolerance:
+    if (
+        probes[-1].excess > 0
+        and abs(guess - low) <= tolerance
+        and abs(probes[-1].T - low) <= tolerance
+    ):
         return None
     return min(max(guess - tolerance / 2, low + tolerance), high - tolerance / 2)

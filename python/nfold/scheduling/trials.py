@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -17,6 +15,7 @@ from nfold.mcip.dive import Dive
 from nfold.mcip.formulation import Formulation
 from nfold.mcip.rows import SizeRows
 from nfold.scheduling.incumbent import Incumbent
+from nfold.scheduling.layout import Layout
 from nfold.scheduling.models.grid import Grid
 from nfold.scheduling.rebalance import rebalance
 from nfold.scheduling.trial import Trial, solve_formulation
@@ -34,6 +33,14 @@ class Certificate(NamedTuple):
     grid: Grid
     prices: list[int]
     denominator: int
+
+
+class Dived(NamedTuple):
+    """How a dive ended."""
+
+    layout: Layout | None = None
+    fits: bool = False  # no machine had to grow
+    excess: float = 0  # of the relaxation, if the dive could not begin
 
 
 class Trials:
@@ -60,10 +67,10 @@ class Trials:
             if answer.outcome.stopped_by != "work_limit" or not rounds or self.incumbent.done:
                 return answer
 
-    def dive(self, trial: Trial, work: float) -> Steps[Fraction | None]:
-        """Dive to a schedule, and return its makespan. None if the relaxation has no solution.
+    def dive(self, trial: Trial, work: float) -> Steps[Dived]:
+        """Dive to a schedule, unless the relaxation already needs more machines than there are.
 
-        Whenever the machines that are left are too few, they grow. So a dive that begins ends.
+        Later on, whenever the machines that are left are too few, they grow.
         """
         rows = trial.grid.rows
         assert isinstance(rows, SizeRows)
@@ -73,18 +80,22 @@ class Trials:
             formulation = dive.formulation()
             start = memory.recall(formulation) if memory else {}
             answer = solve_formulation(formulation, self.control, work, method="relax", **start)
-            yield
             needed, memory = answer.outcome.mixture_cost, _Memory.of(formulation, answer) or memory
+            yield
             if answer.outcome.stopped_by != "goal" or dive.rows.bound > 2 * rows.bound:
-                return None
-            if needed is not None and needed <= dive.machines + _SPARED and memory:
+                return Dived()
+            needed = 1.25 * dive.machines if needed is None else needed
+            if memory and needed <= dive.machines + _SPARED:
                 dive.fix(formulation, answer.outcome.mixture, memory.prices)
+            elif dive.machines == trial.machines:
+                return Dived(excess=trial.excess(needed))
             else:
-                dive.enlarge(min(needed or math.inf, 1.25 * dive.machines) / dive.machines)
-        layout = rebalance(self.incumbent.jobs, trial.layout_of(dive.solution()))
-        self.incumbent.offer_schedule(layout, SOURCE)
-        yield
-        return layout.makespan
+                dive.enlarge(max(needed, dive.machines + _SPARED) / dive.machines)
+        self.control.check(2 * trial.work)
+        return Dived(trial.layout_of(dive.solution()), dive.size <= rows.bound)
+
+    def offer_schedule(self, layout: Layout) -> None:
+        self.incumbent.offer_schedule(rebalance(self.incumbent.jobs, layout), SOURCE)
 
     def _recall(self, formulation: Formulation) -> dict[str, Any]:
         sized = isinstance(formulation.rows, SizeRows)
@@ -96,7 +107,7 @@ class Trials:
             proof = Certificate(trial.grid, outcome.prices, outcome.denominator)
             incumbent.offer_bound(trial.grid.T, SOURCE, strict=True, certificate=proof)
         if trial.fits(answer):
-            incumbent.offer_schedule(rebalance(incumbent.jobs, trial.restore(answer)), SOURCE)
+            self.offer_schedule(trial.restore(answer))
 
 
 @dataclass(frozen=True)

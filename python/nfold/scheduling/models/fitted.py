@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nfold.mcip.forms import MOST_JOBS_TO_LIST, MOST_MACHINES_IN_A_KNAPSACK
+from nfold.mcip.forms import MOST_JOBS_TO_LIST, MOST_MACHINES_IN_A_KNAPSACK, PARTITIONS
 from nfold.mcip.rows import Rounding
 from nfold.scheduling.jobs import Jobs, Wholes
 from nfold.scheduling.models.grid import Grid
@@ -25,6 +25,11 @@ _FEW_SETUPS = 48
 # they are this share of the work: at most so many for each row of sizes, and this many in any case.
 _SHORT_STEPS = 3
 _LEAST_SHARE = 0.2
+# A class whose work is mostly in jobs above this part of T is cut only as a last resort.
+_LONG = 1 / 8
+# Other classes list about so many partitions for each row, and always those of so few jobs.
+_LISTED = 100
+_ALWAYS_LISTED = 4
 _JOB_ROWS_PER_ROW = 2
 _JOB_ROWS = 220
 _LAYERS_PER_ROW = 3
@@ -35,13 +40,13 @@ def sized_grid(jobs: Jobs, T: Fraction, rows: int, rounding: Rounding) -> Grid:
     step = _UNITS_IN_A_STEP
     unit = T / (rows * step)
     grid = Grid(T, unit, T, rounding, step=step, grain=step, setup_grain=step)
+    if jobs.model == "class":
+        grid = replace(grid, small_setup=unit * step / 32, small_job=T / (2 * rows))
+        grid = _with_fluid_classes(jobs, replace(grid, small_group=grid.small_job / 8), rows)
     if rounding == "interpolate":
         grid = _with_fine_grain(jobs, grid, rows)
     least = unit * grid.grain
-    if jobs.model == "class":
-        grid = replace(grid, small_setup=least / 8, small_job=T / (2 * rows), small_group=least / 4)
-        return _with_job_rows(jobs, grid, max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows))
-    return replace(grid, small_setup=least, small_job=least)
+    return grid if jobs.model == "class" else replace(grid, small_setup=least, small_job=least)
 
 
 def whole_grid(jobs: Jobs, T: Fraction, units: int) -> Grid:
@@ -72,9 +77,7 @@ def _shares(times: Wholes, T: Fraction) -> NDArray[np.float64]:
 def _with_fine_grain(jobs: Jobs, grid: Grid, rows: int) -> Grid:
     setup, work = _shares(jobs.s, grid.T), _shares(jobs.class_work, grid.T)
     if jobs.model == "class":
-        cut = (np.bincount(jobs.classes) > MOST_JOBS_TO_LIST) & (
-            work <= MOST_MACHINES_IN_A_KNAPSACK
-        )
+        cut = [k for k in grid.fluid if work[k] <= MOST_MACHINES_IN_A_KNAPSACK]
         setup, work = setup[cut], work[cut]
     elif jobs.model == "splittable":
         work = np.minimum(work, 1 + jobs.n * np.maximum(0, 0.5 - setup))
@@ -89,33 +92,35 @@ def _with_fine_grain(jobs: Jobs, grid: Grid, rows: int) -> Grid:
     return replace(grid, grain=grain, setup_grain=grain if few else max(grain, grid.step // 2))
 
 
-def _with_job_rows(jobs: Jobs, grid: Grid, most_rows: int) -> Grid:
-    """Choose the large classes whose long jobs get rows.
+def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int) -> Grid:
+    """Choose the classes to cut like splittable jobs, which suits those with many short jobs.
 
-    A class with many short jobs can make a batch of almost any size, and needs none. For the others
-    lengths are merged, and then more jobs count as short, until the rows are few enough.
+    Of the others, the small ones list their partitions and the large ones get rows for their long
+    jobs. Lengths are merged, and then more jobs count as short, until those rows are few enough.
     """
     lengths, counts = _shares(jobs.p, grid.T) * grid.capacity, np.bincount(jobs.classes)
-    large = counts > MOST_JOBS_TO_LIST
-    large &= _shares(jobs.s, grid.T) >= float(grid.small_setup / grid.T)
     work = np.bincount(jobs.classes, lengths)
-    in_long_jobs = np.bincount(jobs.classes, lengths * (lengths > grid.capacity / 4))
-    short = _SHORT_STEPS * grid.step
+    has_setup = _shares(jobs.s, grid.T) >= float(grid.small_setup / grid.T)
+    coarse = 2 * np.bincount(jobs.classes, lengths * (lengths > _LONG * grid.capacity)) > work
+    partitions = np.append(PARTITIONS, 0)[np.minimum(counts, len(PARTITIONS))] * ~coarse
+    listed = len(PARTITIONS) - 1
+    while listed > _ALWAYS_LISTED and partitions[counts <= listed].sum() > _LISTED * rows:
+        listed -= 1
+    fluid = has_setup & (counts > np.where(coarse, MOST_JOBS_TO_LIST, listed))
+    large = has_setup & (counts > MOST_JOBS_TO_LIST)
+    most_rows, short = max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows), _SHORT_STEPS * grid.step
     while short <= grid.capacity:
-        few_short = 4 * np.bincount(jobs.classes, lengths < short) < counts
-        chosen = large & (few_short | (2 * in_long_jobs > work))
-        if (
-            work[chosen].sum() < _LEAST_SHARE * work.sum()
-            and counts[chosen].sum() < jobs.n - most_rows
-        ):
-            break
+        chosen = large & (4 * np.bincount(jobs.classes, lengths < short) < counts)
+        if work[chosen].sum() < _LEAST_SHARE * work.sum():
+            chosen &= coarse
+        chosen |= large & coarse & (short <= _LONG * grid.capacity)
         tiny, job_grain = short // 2, fine_grain(grid)
         long = chosen[jobs.classes] & (lengths >= tiny)
         while 2 * job_grain <= tiny:
             kinds = jobs.classes[long] * grid.capacity + lengths[long] // job_grain
             if 2 * chosen.sum() + len(np.unique(kinds)) <= most_rows:
-                fluid = frozenset(np.flatnonzero(~chosen).tolist())
-                return replace(grid, tiny_job=tiny * grid.unit, job_grain=job_grain, fluid=fluid)
+                grid = replace(grid, tiny_job=tiny * grid.unit, job_grain=job_grain)
+                return replace(grid, fluid=frozenset(np.flatnonzero(fluid & ~chosen).tolist()))
             job_grain *= 2
         short *= 2
-    return replace(grid, fluid=frozenset(range(len(counts))))
+    return replace(grid, fluid=frozenset(np.flatnonzero(fluid).tolist()))

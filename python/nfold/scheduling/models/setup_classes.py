@@ -15,9 +15,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
+
 from nfold.mcip import MCIP, BasicObject, Batches, Module, Solution
 from nfold.mcip.forms import MOST_JOBS_TO_LIST
-from nfold.scheduling.jobs import Jobs
+from nfold.scheduling.jobs import Indices, Jobs, run_starts, sum_by
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.models.grid import (
     GeometricSizes,
@@ -159,9 +161,10 @@ def _round_class(
     """The last three steps on a grid that is fitted to the instance."""
     if setup < grid.tick(grid.small_setup):
         # Each job is a batch of its own. A bound leaves the setup out, and a schedule repeats it.
-        extra = setup if grid.rounding == "nearest" else 0
-        return [RoundedClass(k, 0, {grid.count(extra + work[job]): [job]}) for job in own]
-    if len(own) <= MOST_JOBS_TO_LIST:
+        extra, grain = (setup, grid.step) if grid.rounding == "nearest" else (0, 1)
+        lengths = (max(1, grid.count(extra + work[job], grain)) * grain for job in own)
+        return [RoundedClass(k, 0, {x: [job]}) for x, job in zip(lengths, own, strict=True)]
+    if len(own) <= MOST_JOBS_TO_LIST and k not in grid.fluid:
         result = RoundedClass(k, grid.count(setup))
         for job in own:
             length = grid.count(work[job])
@@ -344,3 +347,11 @@ def insert_small_setup_jobs(
             machine += 1
         content[order[machine]].setdefault(k, []).extend(own)
         loads[order[machine]] += length
+
+
+def batches_as_jobs(jobs: Jobs, layout: Layout) -> tuple[Jobs, Indices]:
+    """An instance without setups whose jobs are a schedule's batches, and each job's batch."""
+    batch = np.cumsum(run_starts(layout.machine, jobs.classes[layout.job])) - 1
+    lengths = sum_by(batch, layout.setup + layout.amount, int(batch[-1]) + 1)
+    one_class = np.zeros(len(lengths), np.int64)
+    return Jobs("class", jobs.m, lengths, 0 * lengths[:1], one_class), batch[layout.job.argsort()]
