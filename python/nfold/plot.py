@@ -193,7 +193,8 @@ def _label_machines(ax: Any, rows: list[tuple[int, int]], machines: int) -> None
         for first, repeat in (rows[tick] for tick in ticks)
     ]
     if step > 1 and len(rows) <= _MOST_COUNTED_ROWS:  # not every row has a label on the left
-        look = {"va": "center", "fontsize": 6, "transform": ax.get_yaxis_transform()}
+        points = min(7, 850 / len(rows))  # no higher than a row
+        look = {"va": "center", "fontsize": points, "transform": ax.get_yaxis_transform()}
         for row, (_, repeat) in enumerate(rows):
             if repeat > 1:
                 ax.text(1, row, f"×{repeat:,}", **look)
