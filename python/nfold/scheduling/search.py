@@ -36,6 +36,7 @@ _BRANCHING = 1e8
 _MOST_PROBES = 10
 _MOST_DIVES = 8
 _MOST_REPACKS = 3
+_FIRST_DIVE = 0.45  # steps above the threshold: about what rounding and the dive lose
 _STRIDE_GROWTH = 1.5  # after each dive that fails
 # The first target is at most this far above the bound, which is seldom further off.
 _FIRST_STRIDE = 0.04
@@ -75,6 +76,7 @@ class _Search:
         self.eps = float(self.incumbent.eps)
         self.threshold: float | None = None  # about where the relaxation begins to have a solution
         self.start: float | None = None  # a first guess at it
+        self.unrefuted = math.inf  # the least T that the relaxation is known to allow
         self.dived = 0  # the rows of the last level whose dives are over
         self.bounding, self.diving = self._bounding(), self._diving()
 
@@ -89,6 +91,8 @@ class _Search:
             # What is left of the gap may be the schedule's, and the next steps cost more.
             while self.dived < rows and _advance(self.diving):
                 yield
+                if goal(self.incumbent) < self.unrefuted:
+                    yield from self._try_goal(shape, rows)
             if self._in_layers(rows):
                 yield from self._raise_bound(
                     partial(layered_grid, rows=rows, rounding="interpolate"), rows
@@ -153,7 +157,15 @@ class _Search:
                 probes.append(Probe(float(T), excess))
             top = min(high, float(incumbent.makespan))
             guess = next_target(probes, float(incumbent.bound), top, tolerance)
+        self.unrefuted = high
         self.threshold = max(float(incumbent.bound), min(high, root(probes) or 0))
+
+    def _try_goal(self, shape: _Shape, rows: int) -> Steps[None]:
+        """A better schedule has brought the goal within reach of a grid that was already tried."""
+        T = goal(self.incumbent)
+        if self.threshold and self.incumbent.bound <= T <= self.threshold * (1 + 0.05 / rows):
+            self.unrefuted = float(T)
+            yield from self._relax(shape(T), rows)
 
     def _relax(self, grid: Grid, rows: int) -> Steps[tuple[bool, float | None]]:
         """Whether T is refuted, and the excess if that is known."""
@@ -173,7 +185,7 @@ class _Search:
         """Try targets from just above the threshold upwards, until the jobs fit."""
         incumbent = self.incumbent
         failed = max(self.threshold or 0, float(incumbent.bound))
-        stride = max(self.eps / 8, 0.2 / rows)
+        stride = max(self.eps / 8, _FIRST_DIVE / rows)
         for _ in range(_MOST_DIVES):
             T = max(target_near(incumbent, failed * (1 + stride)), incumbent.bound)
             if incumbent.done or incumbent.makespan <= T * (1 + Fraction(1, 4 * rows)):
@@ -194,12 +206,12 @@ class _Search:
             answer = yield from trials.solve(trial, work, method="dive", cutoff=m, enough=m)
             return Dived(fits=trial.fits(answer))
         dived = yield from trials.dive(trial, work)
-        if dived.layout is not None:
-            layout = dived.layout
-            if grid.fluid and layout.makespan > grid.T * (1 + Fraction(1, rows)):
-                layout = yield from self._repack(layout, grid.T, rows, work)
+        if (layout := dived.layout) is not None:
             trials.offer_schedule(layout)
             yield
+            if grid.fluid and self.incumbent.makespan > grid.T * (1 + Fraction(1, rows)):
+                trials.offer_schedule((yield from self._repack(layout, grid.T, rows, work)))
+                yield
         return dived
 
     def _repack(self, layout: Layout, T: Fraction, rows: int, work: float) -> Steps[Layout]:
@@ -207,7 +219,7 @@ class _Search:
         batches, batch_of_job = batches_as_jobs(self.jobs, layout)
         T = max(T, Fraction(largest(batches.p)))
         for _ in range(_MOST_REPACKS):
-            if layout.makespan <= T:
+            if self.incumbent.done or self.incumbent.makespan <= T:
                 break
             trial = Trial(batches, sized_grid(batches, T, rows, "nearest"), spare=True)
             dived = yield from self.trials.dive(trial, work)
