@@ -6,6 +6,7 @@
 #include "bindings/bindings.hpp"
 #include "polish/class_search.hpp"
 #include "polish/greedy.hpp"
+#include "polish/sequence_search.hpp"
 #include "polish/split_search.hpp"
 
 namespace py = pybind11;
@@ -50,9 +51,28 @@ std::optional<Pieces> greedy_unless_stopped(const SplitSearch& search, double fl
   }
 }
 
+using Sequence = std::vector<std::tuple<int, int, double>>;
+
+Sequence improve(SequenceSearch& search, const std::vector<std::pair<int, int>>& start,
+                 double makespan, std::int64_t moves, Control& control) {
+  std::vector<Piece> pieces;
+  for (const auto& [job, machine] : start) pieces.push_back({job, machine, 0});
+  Sequence result;
+  for (const auto& [job, machine, amount] : search.improve(pieces, makespan, moves, control)) {
+    result.emplace_back(job, machine, amount);
+  }
+  return result;
+}
+
 }  // namespace
 
 void bind_polish(py::module_& module) {
+  py::class_<SequenceSearch>(module, "SequenceSearch")
+      .def(py::init([](const Column<double>& p, const Column<double>& s, double machines,
+                       std::uint64_t seed) {
+        return new SequenceSearch({copy_of(p), copy_of(s), machines, true}, seed);
+      }))
+      .def("improve", &improve, WithoutGil());
   py::class_<Pieces>(module, "Pieces")
       .def(py::init(&make_pieces))
       .def_property_readonly("job",

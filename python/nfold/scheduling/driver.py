@@ -16,7 +16,7 @@ from nfold.scheduling.bounds import quick_bounds, simple_bound
 from nfold.scheduling.exhaustive import Exhaustive
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.instance import Instance
-from nfold.scheduling.polish import LocalSearch, Refinement, tidy_up
+from nfold.scheduling.polish import LocalSearch, Refinement, Resequencing, tidy_up
 from nfold.scheduling.result import Schedule, StoppedBy
 from nfold.scheduling.search import mcip_steps
 from nfold.scheduling.start import starting_layout
@@ -127,6 +127,7 @@ def _auto(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
     accounts = [
         Account(LocalSearch(incumbent, seed, gives_up=endless)),
         Account(Exhaustive(incumbent), share=0.5),
+        Account(Resequencing(incumbent, seed), share=0.5, spent=head_start),
         Account(bounding, spent=head_start),
         Account(diving, share=0.3, spent=4 * head_start),
         Account(Refinement(incumbent, seed), share=2),

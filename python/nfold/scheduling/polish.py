@@ -8,15 +8,15 @@ from fractions import Fraction
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nfold import _core
-from nfold.exact import Exact
+from nfold.scheduling.floats import Floats
 from nfold.scheduling.forest import balanced
 from nfold.scheduling.incumbent import Incumbent
-from nfold.scheduling.jobs import Jobs, Wholes
+from nfold.scheduling.jobs import Jobs
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.rebalance import forest_of
+from nfold.scheduling.sequence import improved
 from nfold.scheduling.steps import Resumable
 
 # A run of annealing that is too short is wasted, and one that is too long delays the answer.
@@ -27,26 +27,13 @@ _MOST_SWEEPS = 200_000
 # A hot run forgets the shape of its start. A warm one keeps it, and evens out the loads.
 _HOT = 0.02
 _WARM = 0.004
+# With more jobs than this, paths are as good as any order that annealing would find.
+_MOST_JOBS_TO_RESEQUENCE = 12
+_RESEQUENCING_RUNS = 100
 # What tidying may take: this much work, and as much again for each thousand jobs.
 _TIDYING_WORK = 2e6
 # The work that NumPy and Python do for each job when a schedule is made exact and checked.
 _WORK_PER_JOB = 1000
-
-
-class Floats:
-    """The jobs' times as doubles, shifted so that they keep as many bits as they can."""
-
-    def __init__(self, jobs: Jobs) -> None:
-        self._divisor = 1 << max(0, jobs.total_work.bit_length() - 500)
-
-    def of(self, values: Wholes, scale: int = 1) -> NDArray[np.float64]:
-        divisor = self._divisor * scale
-        if divisor < 2**53:
-            return values.astype(np.float64) / divisor
-        return np.array([value / divisor for value in values.tolist()], dtype=np.float64)
-
-    def time(self, value: Exact) -> float:
-        return float(Fraction(value, self._divisor))
 
 
 class _Annealer(Protocol):
@@ -165,7 +152,8 @@ class LocalSearch(_Polishing):
         while sweeps < _MOST_SWEEPS or not self._gives_up:
             yield from self._anneal(annealer, sweeps, _HOT)
             sweeps *= _GROWTH
-            annealer.start_from(incumbent.layout)
+            if annealer.floats.time(incumbent.makespan) < annealer.core.best_makespan * (1 - 1e-9):
+                annealer.start_from(incumbent.layout)
 
 
 class Refinement(_Polishing):
@@ -183,6 +171,20 @@ class Refinement(_Polishing):
             annealer.start_from(incumbent.restored.pop())
             yield from self._anneal(annealer, sweeps, _WARM)
             sweeps *= _GROWTH
+
+
+class Resequencing(_Polishing):
+    """Annealing over the order of the pieces, for a few preemptive jobs."""
+
+    def run(self) -> Iterator[bool]:
+        incumbent, jobs = self.incumbent, self.incumbent.jobs
+        if jobs.model != "preemptive" or jobs.n > _MOST_JOBS_TO_RESEQUENCE:
+            return
+        for attempt in range(_RESEQUENCING_RUNS):
+            moves = 50 * jobs.n * (attempt + 1)
+            layout = improved(jobs, incumbent.layout, self.control, moves, self._seed + attempt)
+            incumbent.offer_schedule(layout, "local search")
+            yield True
 
 
 def tidy_up(incumbent: Incumbent, control: _core.Control, seed: int) -> None:

@@ -6,17 +6,48 @@ from collections import defaultdict
 
 import numpy as np
 
+from nfold import _core
+from nfold.scheduling.floats import Floats
 from nfold.scheduling.forest import Piece
 from nfold.scheduling.jobs import Jobs
 from nfold.scheduling.layout import Layout
 
+_MOST_PIECES = 80  # the linear program for the amounts then takes some milliseconds
+_SCALE = 720_720  # a multiple of every denominator up to 16
+
 
 def retimed(jobs: Jobs, layout: Layout) -> Layout:
-    """The same parts in the same order, without needless waits and setups."""
-    return earliest(jobs, pieces_in_order(layout), layout.scale)
+    """The same parts in the same order, without needless waits. Few parts get the best amounts."""
+    layout = earliest(jobs, _pieces_in_order(layout), layout.scale)
+    return improved(jobs, layout, _core.Control()) if len(layout) <= _MOST_PIECES else layout
 
 
-def pieces_in_order(layout: Layout) -> list[Piece]:
+def improved(
+    jobs: Jobs, layout: Layout, control: _core.Control, moves: int = 0, seed: int = 0
+) -> Layout:
+    """A schedule that is no longer, after so many moves of annealing on the order of the parts."""
+    floats = Floats(jobs)
+    search = _core.SequenceSearch(floats.of(jobs.p), floats.of(jobs.s), min(jobs.m, jobs.n), seed)
+    number = {i: k for k, i in enumerate(np.unique(layout.machine).tolist())}
+    order = [(j, number[i]) for j, i, _ in _pieces_in_order(layout)]
+    found = search.improve(order, floats.time(layout.makespan), moves, control)
+    other = earliest(jobs, _exact_pieces(jobs, found, floats), _SCALE)
+    return other if other.makespan < layout.makespan else layout
+
+
+def _exact_pieces(jobs: Jobs, found: list[tuple[int, int, float]], floats: Floats) -> list[Piece]:
+    """Amounts in 1/_SCALE. The last piece of a job takes what is left."""
+    left = [time * _SCALE for time in jobs.p.tolist()]
+    last = {j: k for k, (j, _, _) in enumerate(found)}
+    pieces = []
+    for k, (j, i, guess) in enumerate(found):
+        amount = left[j] if k == last[j] else min(left[j], round(floats.exact(guess) * _SCALE))
+        left[j] -= amount
+        pieces.append((j, i, amount))
+    return pieces
+
+
+def _pieces_in_order(layout: Layout) -> list[Piece]:
     order = np.lexsort((layout.end, layout.start))
     columns = (layout.job, layout.machine, layout.amount)
     return list(zip(*(column[order].tolist() for column in columns), strict=True))
