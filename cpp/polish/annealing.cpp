@@ -12,19 +12,19 @@ constexpr double kSqueezing = 0.35;
 // The share of the machines that overflows until then.
 constexpr double kPressure = 0.35;
 // The heat at which squeezing begins.
-constexpr double kLastHeat = 0.0005;
+constexpr double kLastHeat = 0.0015;
 // Steers towards fewer setups. Much more, and splits that are needed are not made.
-constexpr double kSetupPrice = 0.03;
+constexpr double kSetupPrice = 0.05;
 // An overflow of this many temperatures costs double.
-constexpr double kSoftness = 100;
+constexpr double kSoftness = 20;
 // How far the target moves towards its level in a sweep. Less is steadier on few machines.
 constexpr double kFollowing = 0.3;
 // What is left of the pressure and the temperature when squeezing ends.
 constexpr double kLastRelief = 0.003;
 // An overflow of this many temperatures is not chance.
-constexpr double kTolerance = 8;
+constexpr double kTolerance = 5;
 // The share of the moves that start where there is overflow. It triples while squeezing.
-constexpr double kFocus = 0.25;
+constexpr double kFocus = 0.32;
 constexpr int kMostNewtonSteps = 50;
 
 // base^exponent for an exponent in [0, 1]. Square roots, unlike pow, are the same everywhere.
@@ -146,7 +146,7 @@ double Annealing::level_exceeded_by(double share) {
     low += bin * width;
     high = low + width;
   }
-  work_ += 200 + 15 * std::ssize(levels_);
+  work_ += 500 + 30 * std::ssize(levels_);
   return high;
 }
 

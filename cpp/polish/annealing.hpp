@@ -48,15 +48,53 @@ struct Climate {
   }
 
   // By these factors a sweep changes a job's patience. Faster wear shakes the schedule more.
-  static constexpr double kWearing = 0.8, kHealing = 1.1;
+  static constexpr double kWearing = 0.75, kWearingAlone = 0.15, kHealing = 1.1;
   // How far a move may aim beside the size that it wants.
   double blur(Random& random) const { return 3 * temperature * random.signed_uniform(); }
 
-  // A job's patience after a sweep that left it at this level.
-  double patience_after(double patience, double level) const {
-    return level > target + tolerance ? std::max(1e-6, kWearing * patience)
-                                      : std::min(1.0, kHealing * patience);
+  // A job's patience after a sweep that left it at this level. A job or class that overflows with
+  // nothing beside it can only be helped by a split.
+  double patience_after(double patience, double level, bool is_alone) const {
+    return level > target + tolerance
+               ? std::max(1e-6, (is_alone ? kWearingAlone : kWearing) * patience)
+               : std::min(1.0, kHealing * patience);
   }
+};
+
+// The machines that moves should start from more often than the others.
+class Focus {
+ public:
+  explicit Focus(const Climate& climate) : climate_(climate) {}
+
+  void clear() { overflowing_.clear(), urgent_.clear(); }
+  // A machine's load has changed. After `clear` every load counts as having been 0.
+  void note(int machine, double before, double after) {
+    const double T = climate_.target, far = T + climate_.tolerance;
+    if (before <= T && after > T) overflowing_.push_back(machine);
+    if (before <= far && after > far) urgent_.push_back(machine);
+  }
+
+  // A machine that overflows, or −1 if this move is to start anywhere.
+  template <class LoadOf>
+  int pick(Random& random, LoadOf load_of) {
+    if (!random.chance(climate_.focus)) return -1;
+    const bool is_urgent = !urgent_.empty() && random.chance(kUrgency);
+    auto& list = is_urgent ? urgent_ : overflowing_;
+    while (!list.empty()) {
+      int& machine = list[random.below(list.size())];
+      if (load_of(machine) > climate_.target + (is_urgent ? climate_.tolerance : 0)) return machine;
+      machine = list.back();
+      list.pop_back();
+    }
+    return -1;
+  }
+
+ private:
+  // How often a machine is one of those that overflow by more than chance explains.
+  static constexpr double kUrgency = 0.6;
+
+  const Climate& climate_;
+  std::vector<int> overflowing_, urgent_;
 };
 
 // So many machines could share their work so that each has this load.
@@ -98,6 +136,7 @@ class Annealing {
 
   Random random_;
   Climate climate_;
+  Focus focus_{climate_};
   double job_size_ = 0;    // of a typical job
   double resolution_ = 0;  // makespans closer than this count as equal
   bool whole_ = false;     // every load is a whole number

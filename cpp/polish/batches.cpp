@@ -55,8 +55,9 @@ void Batches::update_patience(const Climate& climate) {
   for (int j = 0; j < jobs_.size(); ++j) {
     Batch& batch = batches_[batch_of_[j]];
     Load& load = load_[batch.machine];
-    const double before =
-        std::exchange(patience_[j], climate.patience_after(patience_[j], load.time));
+    const double before = std::exchange(
+        patience_[j],
+        climate.patience_after(patience_[j], load.time, batch.work.jobs == load.jobs));
     batch.work.patience += patience_[j] - before;
     load.patience += patience_[j] - before;
   }

@@ -58,11 +58,12 @@ void ClassSearch::keep() {
 
 std::int64_t ClassSearch::prepare() {
   batches_.update_patience(climate_);
-  crowded_.clear();
+  focus_.clear();
+  overflowing_ = 0;
   roomy_.clear();
   things_.clear();
   for (int i = 0; i < jobs().machines; ++i) {
-    if (overflows(i)) crowded_.push_back(i);
+    note(i, 0);
     if (batches_.load(i).time < climate_.target - 4 * climate_.temperature) roomy_.push_back(i);
     for (const int batch : batches_.on_machine(i)) {
       const auto& members = batches_.jobs_in(batch);
@@ -72,13 +73,17 @@ std::int64_t ClassSearch::prepare() {
       for (const int job : members) things_.push_back({job, false});
     }
   }
-  overflowing_ = static_cast<int>(crowded_.size());
   sizes_.clear();
   for (const Thing thing : things_) sizes_.push_back(size_of(thing));
   by_size_.rebuild(sizes_);
-  work_ += 100 + 20 * std::ssize(things_);
+  work_ += 200 + 40 * std::ssize(things_) + 10 * std::int64_t{jobs().size()};
   return std::max<std::int64_t>(
       {kLeastMoves, kMovesPerMachine * jobs().machines, std::ssize(things_) / 2});
+}
+
+void ClassSearch::note(int machine, double load_before) {
+  overflowing_ += overflows(machine) - (load_before > climate_.target);
+  focus_.note(machine, load_before, batches_.load(machine).time);
 }
 
 // With its setup.
@@ -97,9 +102,9 @@ ClassSearch::Thing ClassSearch::thing_near(double size) {
 }
 
 void ClassSearch::move(double allowance) {
-  work_ += 60;
-  const bool focused = !crowded_.empty() && random_.chance(climate_.focus);
-  const int first = focused ? random_.pick(crowded_) : random_.below(jobs().machines);
+  work_ += 150;
+  int first = focus_.pick(random_, [&](int i) { return batches_.load(i).time; });
+  if (first < 0) first = random_.below(jobs().machines);
   if (batches_.on_machine(first).empty()) return;
   const bool is_stuck = overflowing_ <= kFewOverflowing && overflows(first);
   if (is_stuck && random_.chance(kRepack)) return repack(first);
@@ -134,11 +139,12 @@ void ClassSearch::move(double allowance) {
 }
 
 void ClassSearch::settle(int first, int second, double allowance) {
-  work_ += 50 * exchange_.size() + (6 << exchange_.size());
-  if (exchange_.find_best(climate_) > allowance) return;
-  overflowing_ -= overflows(first) + overflows(second);
+  work_ += 80 * exchange_.size() + (8 << exchange_.size());
+  if (!exchange_.find_best(climate_, allowance)) return;
+  const double before[] = {batches_.load(first).time, batches_.load(second).time};
   work_ += 100 * exchange_.apply_best();
-  overflowing_ += overflows(first) + overflows(second);
+  note(first, before[0]);
+  note(second, before[1]);
 }
 
 // A machine that has room, shares a class, or holds something that could be swapped.

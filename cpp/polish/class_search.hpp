@@ -32,6 +32,7 @@ class ClassSearch : public Annealing {
 
   int machine_of(int job) const { return batches_[batches_.batch_of(job)].machine; }
   bool overflows(int machine) const { return batches_.load(machine).time > climate_.target; }
+  void note(int machine, double load_before);
   double size_of(Thing thing) const;
   Thing thing_on(int machine);
   Thing thing_near(double size);
@@ -42,7 +43,7 @@ class ClassSearch : public Annealing {
 
   Batches batches_;
   Exchange exchange_{batches_};
-  std::vector<int> best_, crowded_, roomy_;
+  std::vector<int> best_, roomy_;
   SizeIndex by_size_;
   std::vector<Thing> things_;
   std::vector<double> sizes_;

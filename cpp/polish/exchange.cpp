@@ -1,7 +1,8 @@
 #include "polish/exchange.hpp"
 
+#include <algorithm>
 #include <bit>
-#include <limits>
+#include <utility>
 
 namespace nfold::polish {
 
@@ -24,8 +25,8 @@ void Exchange::add(int job, bool whole) {
   if (slot == slot_count_) {
     const int other = batches_.find(kind, machine_[!side]);
     Slot& added = slots_[slot_count_++] = {kind, batches_.jobs().s[kind], {}};
-    added.count[side] = work.jobs;
-    if (other != Batches::kNone) added.count[!side] = batches_[other].work.jobs;
+    added.count[side] = static_cast<int>(work.jobs);
+    if (other != Batches::kNone) added.count[!side] = static_cast<int>(batches_[other].work.jobs);
   }
   items_[size_++] = {job, batch, whole, side, slot, whole ? work : batches_.work_of(job)};
 }
@@ -40,34 +41,45 @@ void Exchange::take_singles_out_of_batches() {
     }
     if (rest.work.jobs == 0) rest = items_[--size_];
   }
+  for (int k = 0; k < size_; ++k) items_[k].count = static_cast<int>(items_[k].work.jobs);
 }
 
 // In the order of a Gray code, each way differs from the one before in a single item.
-double Exchange::find_best(const Climate& climate) {
+bool Exchange::find_best(const Climate& climate, double allowance) {
   take_singles_out_of_batches();
   const Load first = batches_.load(machine_[0]), second = batches_.load(machine_[1]);
-  Load load[] = {first, second};
-  double setups = 0, best = std::numeric_limits<double>::infinity();
-  unsigned moved = 0;
+  double limit = climate.cost(first) + climate.cost(second) + allowance;
+  double times[] = {first.time, second.time}, setups = 0;
+  unsigned moved = best_ = 0;
   for (unsigned step = 1; step < 1u << size_; ++step) {
     const int k = std::countr_zero(step);
     const Item& item = items_[k];
     Slot& slot = slots_[item.slot];
     const int from = item.side ^ static_cast<int>(moved >> k & 1), to = !from;
     moved ^= 1u << k;
-    const double saved = (slot.count[from] -= item.work.jobs) == 0 ? slot.setup : 0;
-    const double paid = slot.count[to] == 0 ? slot.setup : 0;
-    slot.count[to] += item.work.jobs;
-    (load[from] -= item.work).time -= saved;
-    (load[to] += item.work).time += paid;
+    const double saved = slot.setup * ((slot.count[from] -= item.count) == 0);
+    const double paid =
+        slot.setup * (std::exchange(slot.count[to], slot.count[to] + item.count) == 0);
+    times[from] -= item.work.time + saved;
+    times[to] += item.work.time + paid;
     setups += paid - saved;
-    const double cost =
-        climate.cost(load[0]) + climate.cost(load[1]) + climate.setup_price * setups;
+    // Overflow costs at least its length, and that rules out nearly every way.
+    const double over = std::max(std::max(times[0], times[1]), climate.target) - climate.target;
+    if (over + climate.setup_price * setups > limit) continue;
     // A way that only mirrors the two machines would hide every other.
-    if (cost < best && !(load[0].time == second.time && moved + 1 == 1u << size_))
-      best = cost, best_ = moved;
+    if (times[0] == second.time && moved + 1 == 1u << size_) continue;
+    Load loads[] = {first, second};
+    for (unsigned rest = moved; rest; rest &= rest - 1) {
+      const Item& each = items_[std::countr_zero(rest)];
+      loads[each.side] -= each.work;
+      loads[!each.side] += each.work;
+    }
+    loads[0].time = times[0], loads[1].time = times[1];
+    const double cost =
+        climate.cost(loads[0]) + climate.cost(loads[1]) + climate.setup_price * setups;
+    if (cost < limit || (cost == limit && !best_)) limit = cost, best_ = moved;
   }
-  return best - climate.cost(first) - climate.cost(second);
+  return best_ != 0;
 }
 
 int Exchange::apply_best() {

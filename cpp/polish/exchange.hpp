@@ -22,8 +22,8 @@ class Exchange {
   void add(int job, bool whole);
   int size() const { return size_; }
 
-  // Tries all ways but the present one, and returns by how much the best changes the cost.
-  double find_best(const Climate& climate);
+  // Tries all ways but the present one, and says whether the best adds at most `allowance`.
+  bool find_best(const Climate& climate, double allowance);
   // Returns how many jobs it has handled.
   int apply_best();
 
@@ -33,12 +33,13 @@ class Exchange {
     bool whole;
     int side, slot;
     Load work;
+    int count = 0;  // work.jobs
   };
   // A class that has an item.
   struct Slot {
     int kind;
     double setup;
-    std::array<double, 2> count;  // of its jobs on each machine
+    std::array<int, 2> count;  // of its jobs on each machine
   };
 
   void take_singles_out_of_batches();

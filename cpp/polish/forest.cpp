@@ -153,7 +153,8 @@ void Forest::update_patience() {
   }
   for (Node& node : nodes_) {
     node.patience =
-        climate_.patience_after(node.patience, std::max(level_[node.home], own_length(node).time));
+        climate_.patience_after(node.patience, std::max(level_[node.home], own_length(node).time),
+                                machines_[node.home].load.jobs == 1);
   }
 }
 
@@ -325,13 +326,14 @@ double Forest::change() const {
   return allowed ? cost_ + climate_.setup_price * setups_ : std::numeric_limits<double>::infinity();
 }
 
-void Forest::commit() {
+void Forest::commit(Focus* focus) {
   for (const auto& [k, old] : old_nodes_) {
     if (listed_home_[k] == nodes_[k].home) continue;
     at_home_.remove(std::exchange(listed_home_[k], nodes_[k].home), k);
     at_home_.add(nodes_[k].home, k);
   }
   for (const auto& [i, old] : old_machines_) {
+    if (focus) focus->note(i, old.load.time, machines_[i].load.time);
     const int filler = machines_[i].filler, listed = std::exchange(listed_filler_[i], filler);
     if (listed == filler) continue;
     if (listed != kNone) filled_by_.remove(listed, i);

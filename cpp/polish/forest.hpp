@@ -49,7 +49,7 @@ class Forest {
   void set_filler(int machine, int node);
   void trade_jobs(int a, int b);
   double change() const;
-  void commit();
+  void commit(Focus* focus = nullptr);
   void undo();
 
   const SplitJobs& jobs() const { return jobs_; }

@@ -39,7 +39,7 @@ void SplitSearch::start_from(const Pieces& start) {
 
 void SplitSearch::measure(std::vector<Level>& levels) {
   forest_.measure(&levels);
-  work_ += 15 * std::int64_t{jobs().size()} + 20 * std::int64_t{forest_.machines()};
+  work_ += 30 * std::int64_t{jobs().size()} + 40 * std::int64_t{forest_.machines()};
 }
 
 void SplitSearch::keep() {
@@ -57,18 +57,18 @@ std::int64_t SplitSearch::prepare() {
     node_of_job_[forest_.node(k).job] = k;
   }
   by_size_.rebuild(sizes_);
-  crowded_.clear();
+  focus_.clear();
   roots_.clear();
   sizes_.clear();
   for (int i = 0; i < forest_.machines(); ++i) {
     const double room = climate_.target - forest_.machine(i).load.time;
-    if (room < 0) crowded_.push_back(i);
+    focus_.note(i, 0, forest_.machine(i).load.time);
     if (forest_.machine(i).filler != kNone) continue;
     roots_.push_back(i);
     sizes_.push_back(std::max(0.0, room));
   }
   by_room_.rebuild(sizes_);
-  work_ += 30 * std::int64_t{jobs().size()} + 40 * std::int64_t{forest_.machines()};
+  work_ += 90 * std::int64_t{jobs().size()} + 120 * std::int64_t{forest_.machines()};
   return std::max<std::int64_t>(kLeastMoves,
                                 kMovesPerJob * std::min(jobs().size(), 4 * forest_.machines()));
 }
@@ -98,15 +98,15 @@ void SplitSearch::move(double allowance) {
 }
 
 void SplitSearch::settle(double allowance) {
-  work_ += 60 + 10 * forest_.steps();
-  forest_.change() <= allowance ? forest_.commit() : forest_.undo();
+  work_ += 150 + 25 * forest_.steps();
+  forest_.change() <= allowance ? forest_.commit(&focus_) : forest_.undo();
   overflowing_ = forest_.overflowing();
 }
 
 // With the focus on overflow, a job somewhere in a tree whose root overflows.
 int SplitSearch::first_node() {
-  if (!crowded_.empty() && random_.chance(climate_.focus)) {
-    int machine = random_.pick(crowded_);
+  int machine = focus_.pick(random_, [&](int i) { return forest_.machine(i).load.time; });
+  if (machine >= 0) {
     while (!forest_.at_home(machine).empty()) {
       const int node = random_.pick(forest_.at_home(machine));
       if (forest_.node(node).fills == 0 || random_.chance(0.5)) return node;

@@ -42,7 +42,7 @@ class SplitSearch : public Annealing {
   Forest forest_;
   Pieces best_;
   SizeIndex by_size_, by_length_, by_room_;
-  std::vector<int> crowded_, roots_, node_of_job_;
+  std::vector<int> roots_, node_of_job_;
   std::vector<double> sizes_;
 };
 

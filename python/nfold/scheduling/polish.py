@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Protocol
 
@@ -20,13 +20,17 @@ from nfold.scheduling.sequence import improved
 from nfold.scheduling.steps import Resumable
 
 # A run of annealing that is too short is wasted, and one that is too long delays the answer.
-_FIRST_SWEEPS = 24
-_GROWTH = 1.7
+_FIRST_SWEEPS = 20
+_GROWTH = 2.3
 # Longer runs gain next to nothing, so a search without a time limit ends here.
 _MOST_SWEEPS = 200_000
 # A hot run forgets the shape of its start. A warm one keeps it, and evens out the loads.
 _HOT = 0.02
-_WARM = 0.004
+_WARM = 0.005
+# With this many jobs to a class, classes behave much like splittable jobs. A new schedule for those
+# must gain this much to be worth the work of following it with whole jobs.
+_JOBS_OF_A_FLUID = 4
+_WORTH_FOLLOWING = 0.001
 # With more jobs than this, paths are as good as any order that annealing would find.
 _MOST_JOBS_TO_RESEQUENCE = 12
 _RESEQUENCING_RUNS = 100
@@ -45,6 +49,7 @@ class _Annealer(Protocol):
     def core(self) -> _core.Annealing: ...
     def start_from(self, layout: Layout) -> None: ...
     def start_greedily(self, floor: Fraction, wrap: bool, control: _core.Control) -> bool: ...
+    def reshape(self, sweeps: float, turn: Callable[[], _core.Control]) -> Iterator[bool]: ...
     def best(self) -> Layout: ...
 
 
@@ -69,6 +74,9 @@ class _SplitAnnealer:
             self.core.start_from(pieces)
         return pieces is not None
 
+    def reshape(self, sweeps: float, turn: Callable[[], _core.Control]) -> Iterator[bool]:
+        return iter(())
+
     def best(self) -> Layout:
         pieces = self.core.best()
         own = pieces.own
@@ -83,6 +91,8 @@ class _ClassAnnealer:
         machines = min(jobs.m, jobs.n)
         self.core = _core.ClassSearch(p, s, jobs.classes, machines, seed)
         self._fluid = _core.SplitSearch(work, s, machines, False, seed)
+        self._followed = math.inf
+        self._fluid_tries = 2 if jobs.n >= _JOBS_OF_A_FLUID * len(jobs.s) > _JOBS_OF_A_FLUID else 0
 
     def start_from(self, layout: Layout) -> None:
         machine = np.empty(self._jobs.n, dtype=np.int64)
@@ -94,7 +104,23 @@ class _ClassAnnealer:
         pieces = self._fluid.greedy(self.floats.time(floor), wrap, control)
         if pieces is not None:
             self.core.follow(pieces)
+            self._fluid.start_from(pieces)
         return pieces is not None
+
+    def reshape(self, sweeps: float, turn: Callable[[], _core.Control]) -> Iterator[bool]:
+        """Which classes to divide is easier to change among splittable jobs than job by job."""
+        if self._fluid_tries <= 0:
+            return
+        self._fluid.reheat(round(2 * sweeps), _HOT)
+        while not self._fluid.cool(turn(), 0):
+            yield True
+        if self._fluid.best_makespan < min(self._followed, self.core.best_makespan) * (
+            1 - _WORTH_FOLLOWING
+        ):
+            self._followed = self._fluid.best_makespan
+            self.core.follow(self._fluid.best())
+        else:
+            self._fluid_tries -= 1
 
     def best(self) -> Layout:
         return Layout.assigned(self._jobs, self.core.best())
@@ -150,10 +176,12 @@ class LocalSearch(_Polishing):
             yield True
         sweeps = float(_FIRST_SWEEPS)
         while sweeps < _MOST_SWEEPS or not self._gives_up:
+            if sweeps > _FIRST_SWEEPS:
+                yield from annealer.reshape(sweeps, self.slice)
             yield from self._anneal(annealer, sweeps, _HOT)
             sweeps *= _GROWTH
-            if annealer.floats.time(incumbent.makespan) < annealer.core.best_makespan * (1 - 1e-9):
-                annealer.start_from(incumbent.layout)
+            if annealer.floats.time(incumbent.makespan) < self._offered * (1 - 1e-9):
+                annealer.start_from(incumbent.layout)  # another step is ahead
 
 
 class Refinement(_Polishing):
