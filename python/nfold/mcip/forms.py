@@ -23,7 +23,7 @@ from nfold.mcip.modules import BasicObject, Batches, Blocks, Module, Pieces, Rul
 PARTITIONS = (1, 1, 2, 5, 15, 52, 203, 877)
 MOST_JOBS_TO_LIST = len(PARTITIONS) - 1
 # A class of equal jobs that fills more machines than this gets a global row, not a huge knapsack.
-MOST_MACHINES_IN_A_KNAPSACK = 4
+MOST_MACHINES_IN_A_KNAPSACK = 12
 
 _EQUAL, _AT_MOST, _AT_LEAST = SENSES["="], SENSES["<="], SENSES[">="]
 _NONE = np.zeros(0, np.int64)

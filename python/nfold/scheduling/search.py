@@ -14,10 +14,16 @@ from functools import partial
 from typing import TypeAlias
 
 from nfold import _core
+from nfold.mcip.rows import Rounding
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.jobs import largest
 from nfold.scheduling.layout import Layout
-from nfold.scheduling.models.fitted import layered_grid, sized_grid, whole_grid
+from nfold.scheduling.models.fitted import (
+    is_mostly_large_classes,
+    layered_grid,
+    sized_grid,
+    whole_grid,
+)
 from nfold.scheduling.models.grid import Grid, Refuted
 from nfold.scheduling.models.setup_classes import batches_as_jobs
 from nfold.scheduling.targets import Probe, goal, next_target, root, target_near
@@ -46,7 +52,7 @@ _SCOUTS_BIAS = 0.003
 # The programs on a time line, and branching, pay only up to this many jobs and rows.
 _MOST_JOBS_IN_LAYERS = 40
 _MOST_ROWS_IN_LAYERS = 480
-_MOST_JOBS_TO_BRANCH = 300
+_MOST_JOBS_TO_BRANCH = 16  # on the first level; this doubles with the rows
 
 
 @dataclass
@@ -81,23 +87,20 @@ class _Search:
         self.bounding, self.diving = self._bounding(), self._diving()
 
     def _bounding(self) -> Iterator[None]:
-        jobs = self.jobs
-        if jobs.m >= _MANY_MACHINES:
+        if self.jobs.m >= _MANY_MACHINES:
             yield from self._scout()
         for rows in _LEVELS:
-            shape = partial(sized_grid, jobs, rows=rows, rounding="interpolate")
-            yield from self._raise_bound(shape, rows)
+            first, *others = self._shapes(rows, "interpolate")
+            yield from self._raise_bound(first, rows)
             yield
             # What is left of the gap may be the schedule's, and the next steps cost more.
             while self.dived < rows and _advance(self.diving):
                 yield
                 if goal(self.incumbent) < self.unrefuted:
-                    yield from self._try_goal(shape, rows)
-            if self._in_layers(rows):
-                yield from self._raise_bound(
-                    partial(layered_grid, rows=rows, rounding="interpolate"), rows
-                )
-            if jobs.n <= _MOST_JOBS_TO_BRANCH:
+                    yield from self._try_goal(first, rows)
+            for shape in others:
+                yield from self._raise_bound(shape, rows)
+            if self.jobs.n <= _MOST_JOBS_TO_BRANCH * (rows // _LEVELS[0]):
                 yield from self._branch(rows)
 
     def _diving(self) -> Iterator[None]:
@@ -105,13 +108,22 @@ class _Search:
             yield
         # A schedule is off by about half a step, which the coarsest level can seldom afford.
         for rows in _LEVELS[self.eps * _LEVELS[0] < 1 :]:
-            yield from self._dive(
-                partial(sized_grid, self.jobs, rows=rows, rounding="nearest"), rows
-            )
-            if self._in_layers(2 * rows):
-                yield from self._dive(partial(layered_grid, rows=rows, rounding="nearest"), rows)
-            self.dived = rows
-            yield
+            for shape in self._shapes(rows, "nearest"):
+                yield from self._dive(shape, rows)
+                self.dived = rows
+                yield
+
+    def _shapes(self, rows: int, rounding: Rounding) -> Iterator[_Shape]:
+        """The kinds of grid on one level, the cheapest first."""
+        jobs, T = self.jobs, self.incumbent.bound
+        detailed = partial(sized_grid, jobs, rows=rows, rounding=rounding)
+        if is_mostly_large_classes(jobs):
+            fluid = partial(detailed, job_rows=False)
+            if fluid(T).fluid != detailed(T).fluid:
+                yield fluid
+        yield detailed
+        if self._in_layers(rows if rounding == "interpolate" else 2 * rows):
+            yield partial(layered_grid, rows=rows, rounding=rounding)
 
     def _scout(self) -> Steps[None]:
         """Grids for schedules are far cheaper to price. They find the threshold and warm prices."""

@@ -35,18 +35,32 @@ _JOB_ROWS = 220
 _LAYERS_PER_ROW = 3
 
 
-def sized_grid(jobs: Jobs, T: Fraction, rows: int, rounding: Rounding) -> Grid:
-    """A grid with `rows` sizes of slots, which measures modules more finely than that."""
+def sized_grid(
+    jobs: Jobs, T: Fraction, rows: int, rounding: Rounding, job_rows: bool = True
+) -> Grid:
+    """A grid with `rows` sizes of slots, which measures modules more finely than that.
+
+    Without `job_rows`, every large class is cut like a splittable job. That forgets its jobs, but
+    knows that the class has a whole number of batches. Either can matter more.
+    """
     step = _UNITS_IN_A_STEP
     unit = T / (rows * step)
     grid = Grid(T, unit, T, rounding, step=step, grain=step, setup_grain=step)
     if jobs.model == "class":
         grid = replace(grid, small_setup=unit * step / 32, small_job=T / (2 * rows))
-        grid = _with_fluid_classes(jobs, replace(grid, small_group=grid.small_job / 8), rows)
+        grid = _with_fluid_classes(
+            jobs, replace(grid, small_group=grid.small_job / 8), rows, job_rows
+        )
     if rounding == "interpolate":
         grid = _with_fine_grain(jobs, grid, rows)
     least = unit * grid.grain
     return grid if jobs.model == "class" else replace(grid, small_setup=least, small_job=least)
+
+
+def is_mostly_large_classes(jobs: Jobs) -> bool:
+    """Whether most of the work is in classes with setups and too many jobs to list partitions."""
+    large = (np.bincount(jobs.classes) > MOST_JOBS_TO_LIST) & (jobs.s > 0)
+    return 2 * int(jobs.class_work[large].sum()) > int(jobs.p.sum())
 
 
 def whole_grid(jobs: Jobs, T: Fraction, units: int) -> Grid:
@@ -92,7 +106,7 @@ def _with_fine_grain(jobs: Jobs, grid: Grid, rows: int) -> Grid:
     return replace(grid, grain=grain, setup_grain=grain if few else max(grain, grid.step // 2))
 
 
-def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int) -> Grid:
+def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int, job_rows: bool) -> Grid:
     """Choose the classes to cut like splittable jobs, which suits those with many short jobs.
 
     Of the others, the small ones list their partitions and the large ones get rows for their long
@@ -109,7 +123,7 @@ def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int) -> Grid:
     fluid = has_setup & (counts > np.where(coarse, MOST_JOBS_TO_LIST, listed))
     large = has_setup & (counts > MOST_JOBS_TO_LIST)
     most_rows, short = max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows), _SHORT_STEPS * grid.step
-    while short <= grid.capacity:
+    while job_rows and short <= grid.capacity:
         chosen = large & (4 * np.bincount(jobs.classes, lengths < short) < counts)
         if work[chosen].sum() < _LEAST_SHARE * work.sum():
             chosen &= coarse

@@ -30,7 +30,7 @@ from nfold.scheduling.models.grid import (
 )
 
 # Up to this many tiny jobs of a class are matched to its batches by subset sums, and more greedily.
-_MOST_JOBS_TO_MATCH = 24
+_MOST_JOBS_TO_MATCH = 64
 # A batch with long jobs is measured at least this finely, since each job adds an error.
 _GRAINS_IN_A_STEP = 8
 
