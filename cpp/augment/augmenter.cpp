@@ -8,65 +8,40 @@
 namespace nfold {
 namespace {
 
-constexpr Int kZero = 0, kOne = 1;
-
 // Another order of the bricks has other partial sums, and costs far less than a larger radius.
 constexpr int kOrdersPerRadius = 3;
 
-constexpr Int kDirectionsPerRadius = 256;  // of one brick; more are cut off
-constexpr Int kReachInRadii = 27;  // of a direction's entries, if there are few enough of them
-constexpr Int kLargestRadius = Int{1} << 40;
+constexpr Int kDirectionsPerReach = 256;  // of one brick; more are cut off
+constexpr Int kFurtherReach = 27;         // a factor, for bricks with few enough directions
+// With fewer states, listing the moves costs more than the table, so the radius may as well grow.
+constexpr std::size_t kFewStates = 300;
+
+constexpr Int kLargestReach = Int{1} << 30, kLargestRadius = Int{1} << 57;
 
 }  // namespace
 
 Augmenter::Augmenter(const Problem& problem, std::vector<Region> regions, const Solution& start,
                      Context& context)
     : problem_(problem), context_(context), norms_(norm_bound(problem)) {
-  no_rows_.end_column();
   for (int i = 0; i < problem.size(); ++i) {
     blocks_.push_back({problem.bricks[i].A1, std::move(regions[i]), problem.bricks[i].costs});
   }
-  std::vector<Integer> residual = problem.rhs;
+  residual_ = problem.rhs;
   for (const Solution::Group& group : start.groups()) {
     const PointView x = start.point(group);
     blocks_[group.brick].copies[Point(x.begin(), x.end())] += group.copies;
-    blocks_[group.brick].A1->add_product(x, -group.copies, residual);
+    blocks_[group.brick].A1->add_product(x, -group.copies, residual_);
   }
-  // A residual may be beyond any one variable, so it is split among copies.
-  const auto add_spread = [&](int row, int sign, const Integer& amount, bool is_slack) {
-    const Int copies = checked_variable(floor_div(amount, kLargest / 4) + 1);
-    const Int each = floor_div(amount, copies).narrow(), more = modulo(amount, copies).narrow();
-    add_single_variable(row, sign, each, is_slack ? kNoBound : each + (more > 0),
-                        is_slack ? &kZero : &kOne);
-    blocks_.back().copies[{each}] = copies - more;
-    if (more > 0) blocks_.back().copies[{each + 1}] = more;
-    residual[row] -= amount * sign;
-  };
-  for (int row = 0; row < problem.rows(); ++row) {
-    const int sign = -static_cast<int>(problem.sense(row));
-    if (sign != 0) add_spread(row, sign, std::max<Integer>(0, residual[row] * sign), true);
-  }
-  first_auxiliary_ = blocks_.size();
-  for (int row = 0; row < problem.rows(); ++row) {
-    if (!residual[row].is_zero())
-      add_spread(row, residual[row].sign(), magnitude(residual[row]), false);
-  }
-  finish_auxiliary_program();
+  violation_ = violation_after(std::vector<Int>(problem.rows()), 0);
 }
 
-void Augmenter::add_single_variable(int row, int sign, Int value, Int upper, const Int* cost) {
-  Matrix& unit = units_.emplace_back(problem_.rows());
-  unit.add(row, sign);
-  unit.end_column();
-  blocks_.push_back({&unit, {&no_shape_, {}, {0}, {upper}}, {cost}, {{{value}, 1}}});
-}
-
-void Augmenter::finish_auxiliary_program() {
-  for (std::size_t i = first_auxiliary_; i < blocks_.size(); ++i) {
-    if (blocks_[i].copies.rbegin()->first[0] != 0) return;
+Integer Augmenter::violation_after(std::span<const Int> shift, Int length) const {
+  Integer sum;
+  for (int row = 0; row < problem_.rows(); ++row) {
+    const Integer excess = Integer(Wide{shift[row]} * length) - residual_[row];
+    if (!holds(problem_.sense(row), excess.sign())) sum += magnitude(excess);
   }
-  blocks_.resize(first_auxiliary_);
-  is_feasible_ = true;
+  return sum;
 }
 
 Solution Augmenter::solution() const {
@@ -77,7 +52,7 @@ Solution Augmenter::solution() const {
   return result;
 }
 
-// The short vectors g, at least all up to the radius if the step stays exact, for
+// The short vectors g, at least all up to the reach if the step stays exact, for
 // which x + length × g is in the region.
 std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int length,
                                          Step& step) {
@@ -89,8 +64,8 @@ std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int 
     box.b2[row] =
         -static_cast<int>(region.sense(row)) * std::min<Integer>(room, 2 * kLargest).narrow();
   }
-  for (Int reach = kReachInRadii * radius_;;
-       reach = reach > radius_ ? std::max(reach / 3, radius_) : reach / 2) {
+  for (Int reach = kFurtherReach * reach_;;
+       reach = reach > reach_ ? std::max(reach / 3, reach_) : reach / 2) {
     for (int k = 0; k < region.width(); ++k) {
       const Wide down = floor_div(Wide{x[k]} - region.lower[k], length);
       const Wide up = floor_div(Wide{region.upper[k]} - x[k], length);
@@ -100,13 +75,13 @@ std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int 
     }
     std::vector<Int> flat;
     Int work = 0;
-    const Int most = std::min<Int>(kDirectionsPerRadius * radius_, 1 << 22);
+    const Int most = std::min<Int>(kDirectionsPerReach * reach_, 1 << 22);
     const Int count =
         box.fits_int() ? enumerate(box, most, most * (64 + box.width()), flat, work) : -1;
     context_.control.tick(500 + 15 * work);
     if (count < 0) {
       step.is_complete = false;
-      step.is_exact &= reach > radius_;
+      step.is_exact &= reach > reach_;
       continue;
     }
     std::vector<Point> result;
@@ -121,7 +96,6 @@ std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int 
 auto Augmenter::options(int index, const Point& from, Int stride, Int copies, Step& step)
     -> std::vector<Option> {
   const Block& block = blocks_[index];
-  const bool has_cost = is_feasible_ || static_cast<std::size_t>(index) >= first_auxiliary_;
   const Integer before = block.costs.of(from);
   std::map<std::vector<Int>, Change> cheapest;
   std::vector<Integer> image;
@@ -135,13 +109,16 @@ auto Augmenter::options(int index, const Point& from, Int stride, Int copies, St
       continue;
     }
     // From inside the radius, such a shift cannot lead to inside the radius.
-    if (std::ranges::any_of(image, [&](const Integer& v) { return magnitude(v) > 2 * radius_; })) {
+    Integer norm;
+    for (const Integer& value : image) norm = std::max(norm, magnitude(value));
+    if (norm > 2 * radius_) {
       step.is_complete = false;
+      step.nearest_cut = std::min<Integer>(step.nearest_cut, norm).narrow();
       continue;
     }
     std::vector<Int> shift;
     for (const Integer& value : image) shift.push_back(value.narrow());
-    const Integer cost = has_cost ? (block.costs.of(to) - before) * copies : 0;
+    const Integer cost = is_feasible() ? (block.costs.of(to) - before) * copies : 0;
     if (cost.sign() >= 0 && std::ranges::count(shift, 0) == problem_.rows()) continue;
     const Change change{index, &from, std::move(to), copies, cost};
     const auto [known, is_new] = cheapest.try_emplace(std::move(shift), change);
@@ -158,8 +135,8 @@ auto Augmenter::best_step(Int length) -> Step {
   std::vector<std::pair<double, int>> items;  // a random rank, and a list
   const auto add_items = [&](std::vector<Option> list, Int repeats) {
     if (list.empty()) return;
-    step.is_complete &= repeats <= radius_;
-    for (Int i = 0; i < std::min(repeats, radius_); ++i) {
+    step.is_complete &= repeats <= reach_;
+    for (Int i = 0; i < std::min(repeats, reach_); ++i) {
       items.emplace_back(scatter(context_.seed + shuffles_, items.size()),
                          static_cast<int>(lists.size()));
     }
@@ -191,7 +168,7 @@ auto Augmenter::best_step(Int length) -> Step {
     total += largest;
   }
   const Integer unit = Integer::power_of_two(std::max(0, total.bits() - 58));
-  if (unit > 1) step.is_exact = step.is_complete = false;
+  step.is_too_large = unit > 1;
   Choices choices{std::vector<Int>(problem_.rows()), {}, {}};
   std::vector<const Change*> meanings;
   for (const auto& item : items) {
@@ -201,49 +178,73 @@ auto Augmenter::best_step(Int length) -> Step {
     }
     choices.end_item();
   }
-  const Selection selection =
-      cheapest_cycle(choices, radius_, most_states, step.is_full, context_.control);
+  // The cost of a step is in the units above, or in the auxiliary program its change of violation.
+  Integer least;
+  Walk walk{radius_, most_states, is_feasible(), [&](std::span<const Int> shift, Int cost) {
+              if (is_feasible() && cost >= least) return false;
+              const Integer change = violation_after(shift, length) - violation_;
+              if (is_feasible() ? !change.is_zero() : change >= least) return false;
+              least = is_feasible() ? Integer(cost) : change;
+              return true;
+            }};
+  const Selection selection = best_within_radius(choices, walk, context_.control);
   step.is_complete &= selection.is_complete;
+  step.is_full = walk.is_full;
+  step.is_cheap = selection.states < kFewStates && !selection.is_complete;
+  step.nearest_cut = std::min(step.nearest_cut, walk.nearest_cut);
+  step.cost = is_feasible() ? 0 : least;
   for (const int move : selection.moves.value_or(std::vector<int>())) {
     step.cost += step.changes.emplace_back(*meanings[move]).cost;
   }
   return step;
 }
 
+void Augmenter::take(const Step& step) {
+  for (const Change& change : step.changes) {
+    Block& block = blocks_[change.block];
+    block.A1->add_product(*change.from, change.copies, residual_);
+    block.A1->add_product(change.to, -change.copies, residual_);
+    block.copies[*change.from] -= change.copies;
+    block.copies[change.to] += change.copies;
+  }
+  for (const Change& change : step.changes) {
+    std::erase_if(blocks_[change.block].copies,
+                  [](const auto& entry) { return entry.second == 0; });
+  }
+  violation_ = violation_after(std::vector<Int>(problem_.rows()), 0);
+  failures_ = 0;
+  ++steps_;
+}
+
 auto Augmenter::advance() -> Progress {
   ++shuffles_;
   Step best = best_step(1);
   if (best.changes.empty()) {
+    if (best.is_too_large) return Progress::too_large;
     if (best.is_full) return Progress::out_of_memory;
     if (best.is_complete) return Progress::exhausted;
     // If a point is not optimal, a Graver element improves it. Its partial sums are at most Δ times
     // its norm, and it moves no more copies, and no variable further, than its norm.
-    if (best.is_exact && static_cast<double>(radius_) >= norms_.delta * norms_.graver)
+    if (best.is_exact && static_cast<double>(reach_) >= norms_.graver &&
+        static_cast<double>(radius_) >= norms_.delta * norms_.graver) {
       return Progress::norm_bound;
-    if (++failures_ >= kOrdersPerRadius) {
-      failures_ = 0;
-      if ((radius_ += (radius_ + 1) / 2) > kLargestRadius) return Progress::out_of_memory;
     }
-    return Progress::stuck;
+    if (++failures_ < kOrdersPerRadius) return Progress::stuck;
+    failures_ = 0;
+    reach_ += (reach_ + 1) / 2;
+    radius_ =
+        std::max(radius_ + (radius_ + 1) / 2, is_finite(best.nearest_cut) ? best.nearest_cut : 0);
+    return reach_ > kLargestReach || radius_ > kLargestRadius ? Progress::too_large
+                                                              : Progress::stuck;
   }
+  if (best.is_cheap && radius_ < kLargestRadius / 2) radius_ += (radius_ + 1) / 2;
   // By convexity, once no step of some length improves, no longer one does.
-  for (Int length = 2; length < kLargest / kReachInRadii / radius_; length *= 2) {
+  for (Int length = 2; length < kLargest / kFurtherReach / reach_; length *= 2) {
     Step longer = best_step(length);
     if (longer.changes.empty()) break;
     if (longer.cost < best.cost) best = std::move(longer);
   }
-  for (const Change& change : best.changes) {
-    Copies& copies = blocks_[change.block].copies;
-    copies[*change.from] -= change.copies;
-    copies[change.to] += change.copies;
-  }
-  for (const Change& change : best.changes) {
-    std::erase_if(blocks_[change.block].copies,
-                  [](const auto& entry) { return entry.second == 0; });
-  }
-  failures_ = 0;
-  ++steps_;
-  if (!is_feasible_) finish_auxiliary_program();
+  take(best);
   return Progress::improved;
 }
 

@@ -2,8 +2,6 @@
 // step of each length λ = 1, 2, 4, … whose partial sums stay within a radius.
 #pragma once
 
-#include <deque>
-
 #include "augment/choices.hpp"
 #include "augment/norm_bounds.hpp"
 #include "relaxation/rounding.hpp"
@@ -18,16 +16,18 @@ class Augmenter {
     exhausted,   // no step, and the radius cut off nothing
     norm_bound,  // no step, and the radius holds every Graver element
     out_of_memory,
+    too_large,  // no step, but the numbers were beyond the tables
   };
 
   // `start` places the bricks within their regions, and may miss the global rows. Then an auxiliary
   // program comes first: extra variables take up the difference, and their sum is the objective.
+  // They, like the slack of inequalities, come last in a step and take up whatever it leaves.
   Augmenter(const Problem& problem, std::vector<Region> regions, const Solution& start,
             Context& context);
 
   Progress advance();
 
-  bool is_feasible() const { return is_feasible_; }
+  bool is_feasible() const { return violation_.is_zero(); }
   Int steps() const { return steps_; }
   Solution solution() const;
 
@@ -51,7 +51,9 @@ class Augmenter {
   struct Step {
     std::vector<Change> changes;
     Integer cost;
-    bool is_complete = true, is_exact = true, is_full = false;
+    bool is_complete = true, is_exact = true, is_full = false, is_too_large = false,
+         is_cheap = false;
+    Int nearest_cut = kNoBound;
   };
 
   struct Option {
@@ -59,22 +61,21 @@ class Augmenter {
     Change change;
   };
 
-  void add_single_variable(int row, int sign, Int value, Int upper, const Int* cost);
-  void finish_auxiliary_program();
+  Integer violation_after(std::span<const Int> shift, Int length) const;
   std::vector<Point> directions(const Region& region, PointView x, Int length, Step& step);
   std::vector<Option> options(int block, const Point& from, Int stride, Int copies, Step& step);
   Step best_step(Int length);
+  void take(const Step& step);
 
   const Problem& problem_;
   Context& context_;
   NormBound norms_;
-  std::vector<Block> blocks_;  // the bricks, then the slacks, then the auxiliary variables
-  std::size_t first_auxiliary_;
-  std::deque<Matrix> units_;
-  Matrix no_rows_{0};
-  Shape no_shape_{&no_rows_, {}};
-  bool is_feasible_ = false;
-  Int radius_ = 1, steps_ = 0;
+  std::vector<Block> blocks_;
+  std::vector<Integer> residual_;
+  Integer violation_;  // the objective of the auxiliary program
+  Int radius_ = 1;     // of the partial sums
+  Int reach_ = 1;      // how far one variable, and how many copies of a brick, can surely move
+  Int steps_ = 0;
   int failures_ = 0;  // at this radius
   std::uint64_t shuffles_ = 0;
 };

@@ -124,17 +124,22 @@ Selection meet(const Choices& choices, const Packing& packing, std::span<const I
 }
 
 template <int W>
-Selection close_cycle(const Choices& choices, const Packing& packing, Int radius,
-                      std::size_t most_states, bool& is_full, Control& control) {
+Selection walk_through(const Choices& choices, const Packing& packing, Walk& walk,
+                       Control& control) {
   Table<W> table(choices, packing, 1, {}, 0);
-  const auto bias = table.pack(std::vector<Int>(choices.dimension(), radius), 1);
-  // A field that went below zero has wrapped around to more than twice the radius.
-  const auto is_inside = [&](const auto& key) {
-    return std::ranges::all_of(packing.fields, [&](const Packing::Field& field) {
-      const std::uint64_t word = (key[field.word] + bias[field.word]) >> field.offset;
-      return (word & ((std::uint64_t{1} << field.bits) - 1)) <=
-             static_cast<std::uint64_t>(2 * radius);
-    });
+  std::vector<Int> state;
+  for (const Packing::Field& field : packing.fields) state.push_back(Int{1} << (field.bits - 1));
+  const auto bias = table.pack(state, 1);
+  // Writes the state, and returns its largest magnitude.
+  const auto unpack = [&](const auto& key) {
+    Int norm = 0;
+    for (std::size_t j = 0; j < state.size(); ++j) {
+      const auto [word, offset, bits] = packing.fields[j];
+      const Int half = Int{1} << (bits - 1);
+      state[j] = static_cast<Int>((key[word] + bias[word]) >> offset & (2 * half - 1)) - half;
+      norm = std::max(norm, magnitude(state[j]));
+    }
+    return norm;
   };
   std::vector<Int> savings(choices.items() + 1);  // the most that the items from each on can save
   for (int item = choices.items() - 1; item >= 0; --item) {
@@ -144,20 +149,27 @@ Selection close_cycle(const Choices& choices, const Packing& packing, Int radius
   }
   Selection result{.moves = {}, .is_complete = true};
   const typename Table<W>::Key zero{};
-  for (int item = 0; item < choices.items() && !is_full; ++item) {
-    const Int best = table[table.find(zero)].cost, no_limit = kLargest;
+  for (int item = 0; item < choices.items() && !walk.is_full; ++item) {
+    const Int best = walk.needs_savings ? table[table.find(zero)].cost : kLargest,
+              no_limit = kLargest;
     table.extend(item, no_limit, control, [&](auto key, Int cost, int parent, int move) {
       if (cost - savings[item + 1] >= best) return;
-      is_full |= table.size() >= most_states;
-      if (!is_full && is_inside(key)) return table.insert(key, cost, parent, move);
-      // After the last item nothing can bring a state back.
-      if (is_full || item + 1 < choices.items()) result.is_complete = false;
+      walk.is_full |= table.size() >= walk.most_states;
+      const Int norm = unpack(key);
+      if (!walk.is_full && norm <= walk.radius) return table.insert(key, cost, parent, move);
+      result.is_complete = false;
+      walk.nearest_cut = std::min(walk.nearest_cut, norm);
     });
   }
-  const int best = table.find(zero);
-  result.cost = table[best].cost;
-  result.states = table.size();
-  if (result.cost < 0) table.trace(best, result.moves.emplace());
+  int best = 0;
+  for (int node = 1; node < static_cast<int>(table.size()); ++node) {
+    if (table[node].last_step != INT_MAX || (walk.needs_savings && table[node].cost >= 0)) continue;
+    control.tick(20 * choices.dimension());
+    unpack(table[node].key);
+    if (walk.is_best(state, table[node].cost)) best = node;
+  }
+  result.states = table.keys();
+  if (best > 0) table.trace(best, result.moves.emplace());
   return result;
 }
 
@@ -184,20 +196,18 @@ Selection cheapest_within(const Choices& choices, std::span<const Int> target, I
   });
 }
 
-Selection cheapest_cycle(const Choices& choices, Int radius, std::size_t most_states, bool& is_full,
-                         Control& control) {
+Selection best_within_radius(const Choices& choices, Walk& walk, Control& control) {
   std::vector<double> range(choices.dimension());
   for (int move = 0; move < choices.moves(); ++move) {
     for (int j = 0; j < choices.dimension(); ++j) {
       range[j] = std::max(range[j], static_cast<double>(magnitude(choices.shift(move)[j])));
     }
   }
-  for (double& width : range) width = 2 * (width + static_cast<double>(radius)) + 1;
+  for (double& width : range) width = 2 * (width + static_cast<double>(walk.radius)) + 1;
   const Packing packing(choices.modulus, range);
-  is_full = !packing.fits;
-  return with_words(packing, [&](auto words) {
-    return close_cycle<words()>(choices, packing, radius, most_states, is_full, control);
-  });
+  walk.is_full = !packing.fits;
+  return with_words(
+      packing, [&](auto words) { return walk_through<words()>(choices, packing, walk, control); });
 }
 
 std::size_t states_that_fit(double bytes, int dimension) {

@@ -2,6 +2,7 @@
 // sum of the moves' shifts so far.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -44,11 +45,20 @@ struct Selection {
 Selection cheapest_within(const Choices& choices, std::span<const Int> target, Int budget,
                           Int enough, std::size_t most_states, Control& control);
 
-// The cheapest moves of negative cost whose shifts sum to zero, with every partial sum at most
-// `radius` in each coordinate. It is complete if the radius cut off no state that could have paid.
-// Sets `is_full` instead of using more than `most_states`.
-Selection cheapest_cycle(const Choices& choices, Int radius, std::size_t most_states, bool& is_full,
-                         Control& control);
+// A search through the states whose partial sums are at most `radius` in each coordinate.
+struct Walk {
+  Int radius;
+  std::size_t most_states;
+  bool needs_savings;  // whether only selections of negative cost are of interest
+  // Sees each final state and its cost, and says whether that is the best so far.
+  std::function<bool(std::span<const Int>, Int)> is_best;
+
+  bool is_full = false;        // it ran out of states
+  Int nearest_cut = kNoBound;  // the least radius that would have held one more state
+};
+
+// It is complete if the radius cut off no state that could have been of interest.
+Selection best_within_radius(const Choices& choices, Walk& walk, Control& control);
 
 // How many states of each of two tables fit in this memory.
 std::size_t states_that_fit(double bytes, int dimension);

@@ -67,9 +67,11 @@ void PricedSearch::run(std::size_t most_states, const Hooks& hooks) {
         neighbourhood(problem_, pricing_, rounding_, excess(goal_), most_moves, context_);
     if (!around) return;
     std::size_t states = 0;
-    for (const Freedom freedom : {Freedom::plentiful, Freedom::none, Freedom::all_ties}) {
+    for (const Freedom freedom :
+         {Freedom::plentiful, Freedom::none, Freedom::repeats, Freedom::all_ties}) {
       if (bound_ > goal_ || is_closed()) break;
       if (freedom == Freedom::plentiful && !has_plentiful_moves(*around)) continue;
+      if (freedom == Freedom::repeats && !has_plentiful_groups(*around)) continue;
       states = std::max(states, attempt(*around, freedom, most_states, hooks));
     }
     if (!hooks.proved(bound_) || is_closed()) return;

@@ -83,7 +83,7 @@ class Selector {
 
  private:
   bool is_free(const Move& move, bool is_repeated) const {
-    if (move.cost != 0 || freedom_ == Freedom::none) return false;
+    if (move.cost != 0 || freedom_ == Freedom::none || freedom_ == Freedom::repeats) return false;
     return freedom_ == Freedom::all_ties || (is_repeated && move.room > kPlenty);
   }
 
@@ -105,11 +105,12 @@ class Selector {
     });
     Lattice lattice(rows_);
     for (const Move* move : free) {
-      control_.tick(30 * rows_ * rows_);
+      control_.tick(200 + 30 * rows_ * rows_);
       if (lattice.add(padded(move->shift, rows_))) generators_.push_back(move);
     }
     if (generators_.empty()) return;
     forms_ = lattice.quotient();
+    control_.tick(100 * rows_ * rows_ * rows_);
     // Leaving a form out only relaxes the problem further.
     std::erase_if(forms_,
                   [](const Lattice::Form& form) { return form.modulus > kLongestCoordinate; });
@@ -232,10 +233,14 @@ class Selector {
 
 }  // namespace
 
+bool has_plentiful_groups(const Neighbourhood& around) {
+  return std::ranges::any_of(
+      around.groups, [&](const Group& group) { return is_plentiful(group, around.budget); });
+}
+
 bool has_plentiful_moves(const Neighbourhood& around) {
   return std::ranges::any_of(around.slack, [](const Move& move) { return move.cost == 0; }) ||
-         std::ranges::any_of(
-             around.groups, [&](const Group& group) { return is_plentiful(group, around.budget); });
+         has_plentiful_groups(around);
 }
 
 Finding select_moves(const Neighbourhood& around, Freedom freedom, Int enough,

@@ -5,11 +5,12 @@
 
 namespace nfold {
 
-// Some moves can be made too often for any table. Both ways around that give a lower bound, and a
+// Some moves can be made too often for any table. The ways around that give a lower bound, and a
 // solution if the moves that they choose happen to fit.
 enum class Freedom {
   none,       // every choice fits; what is too much is left out, and then there is no bound
   plentiful,  // free moves with much room may be made any number of times, forwards or backwards
+  repeats,    // each move may be made as often as it has room, whatever the others do
   all_ties,   // so may all free moves
 };
 
@@ -19,7 +20,8 @@ struct Finding {
   std::size_t states = 0;
 };
 
-// Whether Freedom::plentiful would make a difference.
+// Whether Freedom::repeats, or Freedom::plentiful, would make a difference.
+bool has_plentiful_groups(const Neighbourhood& around);
 bool has_plentiful_moves(const Neighbourhood& around);
 
 // Stops at a choice that costs at most `enough`.

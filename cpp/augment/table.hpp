@@ -89,6 +89,7 @@ class Table {
   }
 
   const Node& operator[](int node) const { return nodes_[node]; }
+  std::size_t keys() const { return keys_; }
   std::size_t size() const { return nodes_.size(); }
 
   Key pack(std::span<const Int> vector, int sign) const {
@@ -227,11 +228,18 @@ class Table {
     return static_cast<std::uint32_t>(hash >> 32);
   }
 
+  static bool differ(const Key& a, const Key& b) {
+    std::uint64_t difference = 0;
+    for (int w = 0; w < W; ++w) difference |= a[w] ^ b[w];
+    return difference != 0;
+  }
+
   // The tag only saves looking at other nodes: keys are always compared whole.
   std::size_t locate(const Key& key, std::uint32_t tag) const {
     const std::size_t mask = slots_.size() - 1;
     std::size_t at = tag >> slot_shift_;
-    while (slots_[at].node >= 0 && (slots_[at].tag != tag || nodes_[slots_[at].node].key != key)) {
+    while (slots_[at].node >= 0 &&
+           (slots_[at].tag != tag || differ(nodes_[slots_[at].node].key, key))) {
       at = (at + 1) & mask;
     }
     return at;

@@ -19,10 +19,10 @@ constexpr int kManyColumns = 24;  // from here on a dense table beats a list
 constexpr double kMediumTable = 1 << 20, kLargeTable = 1 << 25;     // cells
 constexpr double kSmallDiagram = 1 << 12, kLargeDiagram = 1 << 22;  // arcs
 constexpr double kQuickGraver = 2e7, kSlowGraver = 1e9;             // work
-constexpr int kListsBeforeGivingUp = 4;
+constexpr int kListsBeforeGivingUp = 4, kCostlyFailures = 1;
 constexpr double kBytesPerArc = 64;  // while a diagram is built
 
-// From these ranges of a variable on, a quick or a slow Graver basis is worth more than a table.
+// From these ranges of a variable on, a quick or a slow Graver basis is worth a try.
 constexpr Int kWideRange = 32, kVeryWideRange = 256;
 constexpr int kFewRows = 12;
 
@@ -72,9 +72,11 @@ Attempt DomainFactory::tabulate(const Region& region, double cells) {
 
 Attempt DomainFactory::walk(const Region& region, double most_work) {
   Experience& known = experience_[region.shape];
+  if (failed_gravers_ >= kCostlyFailures) most_work = std::min(most_work, kQuickGraver);
   if (!known.graver && known.graver_work < most_work) {
     known.graver = graver_basis(*region.shape, most_work, control_);
     known.graver_work = most_work;
+    failed_gravers_ += !known.graver && most_work > kQuickGraver;
   }
   return known.graver ? make_graver_domain(region, known.graver, control_) : Attempt{};
 }
@@ -103,12 +105,17 @@ Attempt DomainFactory::choose(Region region, double bytes) {
                        control_);
   };
   // Only a search on few global rows can use the steps of a Graver basis.
-  const bool wants_steps = global_rows_ < kFewRows && !is_long && range >= kWideRange;
-  if (wants_steps && settles(walk(region, range >= kVeryWideRange ? kSlowGraver : kQuickGraver)))
+  if (global_rows_ < kFewRows && !is_long &&
+      settles(walk(region, range >= kVeryWideRange ? kSlowGraver : kQuickGraver))) {
     return attempt;
+  }
   if (settles(tabulate(region, kMediumTable)) || settles(diagram(kSmallDiagram))) return attempt;
   if ((!is_long || range >= kWideRange) && settles(walk(region, kQuickGraver))) return attempt;
-  if (settles(tabulate(region, cells)) || settles(diagram(kLargeDiagram))) return attempt;
+  if (settles(tabulate(region, cells))) return attempt;
+  if (failed_diagrams_ < kCostlyFailures) {
+    if (settles(diagram(kLargeDiagram))) return attempt;
+    ++failed_diagrams_;
+  }
   if (!is_long && settles(walk(region, kSlowGraver))) return attempt;
   return last_resort_(region);
 }
@@ -145,7 +152,7 @@ DomainPtr DomainFactory::restrict(const Domain& domain, int k, Int lower, Int up
     return listed->within(std::move(region)).domain;
   }
   if (region.lower[k] > region.upper[k]) return nullptr;
-  if (const auto& graver = experience_[region.shape].graver; graver && domain.is_wide()) {
+  if (const auto& graver = experience_[region.shape].graver; graver && domain.takes_any_squares()) {
     return region.tighten() ? make_graver_domain(region, graver, control_).domain : nullptr;
   }
   return make(std::move(region));

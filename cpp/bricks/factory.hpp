@@ -41,7 +41,7 @@ class DomainFactory {
   Attempt walk(const Region& region, double most_work);
   Attempt choose(Region region, double bytes);
 
-  int global_rows_;
+  int global_rows_, failed_diagrams_ = 0, failed_gravers_ = 0;
   Control& control_;
   LastResort last_resort_;
   std::unordered_map<const Shape*, Experience> experience_;

@@ -1,6 +1,7 @@
 #include "bricks/graver_domain.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <optional>
 
@@ -12,6 +13,8 @@ namespace {
 using Element = std::span<const Matrix::Entry>;
 using Position = std::vector<Wide>;  // the variables and then the slacks
 
+constexpr Int kLargestNarrow = 1 << 13;  // within such bounds, doubles can price exactly
+constexpr std::size_t kTriesPerPoint = 256;
 constexpr int kPositionBits = 124;
 constexpr Wide kEndless = Wide{1} << 125;  // a missing bound, and the room up to one
 
@@ -48,6 +51,7 @@ class GraverDomain : public Domain {
     for (int k = 0; k < width(); ++k) {
       box_.lower.push_back(is_finite(region.lower[k]) ? region.lower[k] : -kEndless);
       box_.upper.push_back(is_finite(region.upper[k]) ? region.upper[k] : kEndless);
+      is_wide_ |= std::max(-region.lower[k], region.upper[k]) > kLargestNarrow;
     }
     for (const int row : basis_->slack_rows) {
       box_.lower.push_back(region.sense(row) == Sense::at_most ? 0 : -kEndless);
@@ -57,20 +61,45 @@ class GraverDomain : public Domain {
 
   bool find_any_point(Control& control);
 
-  bool is_wide() const override { return true; }
+  bool is_wide() const override { return is_wide_; }
   bool takes_any_squares() const override { return true; }
+  Minimum<double> minimize(const Objective<double>& objective, std::span<Int> x,
+                           std::vector<Point>*) const override {
+    return descend(objective, x);
+  }
   Minimum<Integer> minimize(const Objective<Integer>& objective, std::span<Int> x,
-                            std::vector<Point>*) const override;
+                            std::vector<Point>*) const override {
+    return descend(objective, x);
+  }
+  bool points_up_to(const Objective<double>& objective, PointView best, double limit,
+                    std::size_t most, std::vector<Point>& points) const override {
+    return spread(objective, best, limit, most, points);
+  }
   bool points_up_to(const Objective<Integer>& objective, PointView best, const Integer& limit,
-                    std::size_t most, std::vector<Point>& points) const override;
+                    std::size_t most, std::vector<Point>& points) const override {
+    return spread(objective, best, limit, most, points);
+  }
   bool steps_up_to(const Objective<Integer>& objective, PointView best, const Integer& budget,
-                   std::vector<Step>& steps) const override;
+                   std::vector<Step>& steps) const override {
+    return cheap_steps(objective, best, budget, steps);
+  }
 
  private:
   // The objective changes by slope × λ + curvature × λ² along λ × element.
+  // In doubles it is exact for every element that fits within the bounds.
+  template <class V>
   struct Parabola {
-    Integer slope, curvature;
+    V slope = 0, curvature = 0;
   };
+
+  template <class V>
+  Minimum<V> descend(const Objective<V>& objective, std::span<Int> x) const;
+  template <class V>
+  bool cheap_steps(const Objective<V>& objective, PointView best, const V& budget,
+                   std::vector<Step>& steps) const;
+  template <class V>
+  bool spread(const Objective<V>& objective, PointView best, const V& limit, std::size_t most,
+              std::vector<Point>& points) const;
 
   int elements() const { return basis_->elements.columns(); }
   Element element(int i) const { return basis_->elements.column(i); }
@@ -99,15 +128,16 @@ class GraverDomain : public Domain {
     return result;
   }
 
-  Parabola along(const Objective<Integer>& objective, const Position& at, Element g) const {
-    Parabola change;
+  template <class V>
+  Parabola<V> along(const Objective<V>& objective, const Position& at, Element g) const {
+    Parabola<V> change;
     for (const auto& [k, value] : g) {
       if (k >= width()) break;
-      change.slope += objective.linear[k] * value;
+      change.slope += objective.linear[k] * V(value);
       if (!objective.quadratic) continue;
-      const Integer bend = objective.quadratic[k] * value;
-      change.slope += bend * (2 * at[k]);
-      change.curvature += bend * value;
+      const V bend = objective.quadratic[k] * V(value);
+      change.slope += bend * V(2 * at[k]);
+      change.curvature += bend * V(value);
     }
     return change;
   }
@@ -116,6 +146,7 @@ class GraverDomain : public Domain {
 
   std::shared_ptr<const GraverBasis> basis_;
   Box box_;
+  bool is_wide_ = false;
 };
 
 // Moves variable k into its bounds without leaving `box`. The box holds the whole domain, so if no
@@ -178,36 +209,45 @@ bool GraverDomain::find_any_point(Control& control) {
   return true;
 }
 
-Minimum<Integer> GraverDomain::minimize(const Objective<Integer>& objective, std::span<Int> x,
-                                        std::vector<Point>*) const {
+template <class V>
+Minimum<V> GraverDomain::descend(const Objective<V>& objective, std::span<Int> x) const {
   Position at = position(x);
-  thread_local std::vector<Parabola> changes;
-  changes.resize(elements());
-  Minimum<Integer> minimum;
+  // Each element, in the direction in which the objective falls if it does.
+  struct Candidate {
+    double fall, curvature;
+    int sign;
+    bool improves;
+    Wide lowest;  // the multiple at which the parabola is lowest
+  };
+  thread_local std::vector<Candidate> candidates;
+  candidates.resize(elements());
+  Minimum<V> minimum;
   for (bool first = true;; first = false) {
     minimum.work += sweep_work();
+    for (int i = 0; i < elements() && (first || objective.quadratic); ++i) {
+      const auto [slope, curvature] = along(objective, at, element(i));
+      const V fall = magnitude(slope);
+      Candidate& own = candidates[i] = {approximate(fall - curvature), approximate(curvature),
+                                        slope < V(0) ? 1 : -1, fall > curvature, kEndless};
+      if (!own.improves || curvature == V(0) || box_.room(at, element(i), own.sign) == 0) continue;
+      own.lowest = checked_position(floor_div(whole(fall + curvature), 2 * whole(curvature)));
+    }
     double most_gain = 0;
     Wide best_times = 0;
     Element best;
     for (int i = 0; i < elements(); ++i) {
-      if (first || objective.quadratic) changes[i] = along(objective, at, element(i));
-      const auto& [slope, curvature] = changes[i];
-      const Integer fall = magnitude(slope);
-      if (fall <= curvature) continue;
-      Wide times = box_.room(at, element(i), -slope.sign());
+      const Candidate& own = candidates[i];
+      const Wide times =
+          own.improves ? std::min(own.lowest, box_.room(at, element(i), own.sign)) : 0;
       if (times == 0) continue;
-      if (!curvature.is_zero()) {
-        const Integer lowest = floor_div(fall + curvature, 2 * curvature);
-        if (lowest < times) times = lowest.wide();
-      } else if (times == kEndless) {
-        minimum.ray = direction(element(i), -slope.sign());
+      if (times == kEndless) {
+        minimum.ray = direction(element(i), own.sign);
         return minimum;
       }
-      const double gain = ((fall - curvature * times) * times).approximate();
+      // Within a factor of two of the true gain.
+      const double gain = own.fall * approximate(Integer(times));
       if (gain <= most_gain) continue;
-      most_gain = gain;
-      best_times = -slope.sign() * times;
-      best = element(i);
+      std::tie(most_gain, best_times, best) = std::tuple(gain, own.sign * times, element(i));
     }
     if (best_times == 0) break;
     move(at, best, best_times);
@@ -216,39 +256,43 @@ Minimum<Integer> GraverDomain::minimize(const Objective<Integer>& objective, std
   minimum.value = objective.of(x);
   minimum.margin = std::numeric_limits<double>::infinity();
   for (int i = 0; i < elements(); ++i) {
-    for (const int sign : {1, -1}) {
-      const double cost = (changes[i].curvature + changes[i].slope * sign).approximate();
-      if (cost < minimum.margin && box_.room(at, element(i), sign) > 0) minimum.margin = cost;
-    }
+    const Candidate& own = candidates[i];
+    // Against the fall a step costs fall + 2 × curvature, which is at least this.
+    const double along_it = std::abs(own.fall), against = std::max(along_it, own.curvature);
+    if (along_it < minimum.margin && box_.room(at, element(i), own.sign) > 0)
+      minimum.margin = along_it;
+    if (against < minimum.margin && box_.room(at, element(i), -own.sign) > 0)
+      minimum.margin = against;
   }
   return minimum;
 }
 
 // Any point is `best` plus elements that all agree in sign. A separable convex cost is
 // superadditive on such a sum, so each element fits on its own and costs no more than the sum.
-bool GraverDomain::steps_up_to(const Objective<Integer>& objective, PointView best,
-                               const Integer& budget, std::vector<Step>& steps) const {
+template <class V>
+bool GraverDomain::cheap_steps(const Objective<V>& objective, PointView best, const V& budget,
+                               std::vector<Step>& steps) const {
   const Position at = position(best);
   for (int i = 0; i < elements(); ++i) {
     const auto [slope, curvature] = along(objective, at, element(i));
     for (const int sign : {1, -1}) {
-      const Integer cost = curvature + slope * sign;
+      const V cost = curvature + slope * V(sign);
       const Wide room = cost > budget ? 0 : box_.room(at, element(i), sign);
       if (room == 0) continue;
-      if (cost.sign() < 0) return false;
-      steps.push_back(
-          {direction(element(i), sign), cost, static_cast<Int>(std::min<Wide>(room, kNoBound))});
+      if (cost < V(0)) return false;
+      steps.push_back({direction(element(i), sign), whole(cost),
+                       static_cast<Int>(std::min<Wide>(room, kNoBound))});
     }
   }
   return true;
 }
 
 // By the same argument every partial sum is within the limit too, so a search by steps finds all.
-bool GraverDomain::points_up_to(const Objective<Integer>& objective, PointView best,
-                                const Integer& limit, std::size_t most,
-                                std::vector<Point>& points) const {
+template <class V>
+bool GraverDomain::spread(const Objective<V>& objective, PointView best, const V& limit,
+                          std::size_t most, std::vector<Point>& points) const {
   std::vector<Step> steps;
-  if (!steps_up_to(objective, best, limit - objective.of(best), steps)) return false;
+  if (!cheap_steps<V>(objective, best, limit - objective.of(best), steps)) return false;
   const std::size_t first = points.size();
   Interner seen;
   const auto visit = [&](const Point& x) {
@@ -258,6 +302,7 @@ bool GraverDomain::points_up_to(const Objective<Integer>& objective, PointView b
   Point x(best.begin(), best.end());
   visit(x);
   for (std::size_t next = first; next < points.size(); ++next) {
+    if ((next - first) * steps.size() > kTriesPerPoint * most) return false;
     for (const Step& step : steps) {
       for (int k = 0; k < width(); ++k) x[k] = points[next][k] + step.direction[k];
       if (!region_.is_within_bounds(x) || objective.of(x) > limit) continue;

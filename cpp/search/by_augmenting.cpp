@@ -80,6 +80,9 @@ void solve_by_augmenting(Run& run) {
       const char* const proof = progress == exhausted ? "exhaustion" : "norm bound";
       return augmenter->is_feasible() ? incumbent.prove_exhausted(proof)
                                       : incumbent.prove_infeasible(proof);
+    } else if (progress == too_large) {
+      // Only the prices, which work in numbers of any size, can finish this.
+      return solve_by_prices(run, {});
     } else if (progress == out_of_memory || control.work() - last_step > patience) {
       ask_for_bound(run, progress == out_of_memory ? Control::kNoLimit : patience *= 4, false);
     }

@@ -77,7 +77,7 @@ void record_mixture(Run& run, const Pricing& pricing, const std::vector<Share>& 
 void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
   Goal goal = goal_at_root(run);
   if (!dives) goal.enough = run.incumbent.targets().enough;
-  const auto generator = generator_at(run.whole, start, goal, run.context);
+  auto generator = generator_at(run.whole, start, goal, run.context);
   const Verdict verdict = generator->run(goal);
   if (verdict == Verdict::stalled || verdict == Verdict::unbounded) {
     const Relaxation exact = relax(run.whole, start, goal, run.context);
@@ -86,7 +86,7 @@ void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
     }
   } else if (take_verdict(run, verdict, generator->pricing(), {})) {
     record_mixture(run, generator->pricing(), generator->mixture(), generator->objective());
-    if (dives) dive(run.whole, *generator, run.context.seed != 0, run.incumbent, run.context);
+    if (dives) dive(run, std::move(generator), run.context.seed != 0);
   }
 }
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "relaxation/rounding.hpp"
+#include "search/propagate.hpp"
 #include "support/hash.hpp"
 
 namespace nfold {
@@ -13,7 +13,7 @@ namespace {
 // Each trades the time of a dive against what it loses.
 constexpr double kShareRoundedAtOnce = 0.05;  // of the fractional shares
 constexpr int kPassesPerStep = 3;
-constexpr int kMostBacktracks = 30;
+constexpr int kMostBacktracks = 60;
 
 constexpr int kGrowthsPerStep = 10;
 
@@ -27,17 +27,18 @@ bool is_idle(const Brick& brick, const Point& point) {
 
 class Dive {
  public:
-  Dive(const Problem& whole, Generator<double>& generator, int number, Incumbent& incumbent,
-       Context& context)
-      : whole_(whole),
-        generator_(generator),
+  Dive(Run& run, std::unique_ptr<Generator<double>> generator, int number)
+      : whole_(run.whole),
+        factory_(run.factory),
+        generator_(std::move(generator)),
         number_(number),
-        incumbent_(incumbent),
-        context_(context) {}
+        incumbent_(run.incumbent),
+        context_(run.context) {}
 
   void run() {
     for (int backtracks = 0;;) {
-      const std::vector<Share> mixture = generator_.mixture();
+      const std::vector<Share>& mixture = last_mixture_ = generator_->mixture();
+      prices_ = generator_->pricing().prices;
       if (finish(mixture)) return;
       if (!round_up(mixture) && !backtrack(backtracks)) return;
       while (!solve_again()) {
@@ -55,17 +56,17 @@ class Dive {
   bool solve_again() {
     const std::optional<Integer> ceiling = incumbent_.ceiling();
     Goal goal{.cutoff = ceiling, .most_passes = kPassesPerStep, .most_growths = kGrowthsPerStep};
-    if (generator_.run(goal) != Verdict::solved) return false;
-    if (!ceiling || generator_.objective() <= ceiling->approximate() + 1e-4) return true;
+    if (generator_->run(goal) != Verdict::solved) return false;
+    if (!ceiling || generator_->objective() <= ceiling->approximate() + 1e-4) return true;
     goal.most_passes = 1000;
     goal.enough = ceiling;
-    return generator_.run(goal) == Verdict::solved;
+    return generator_->run(goal) == Verdict::solved;
   }
 
   // Offers the rounding if it is feasible. Returns whether going on could gain nothing.
   bool finish(const std::vector<Share>& mixture) {
     std::optional<Solution> solution =
-        Rounding(generator_.problem(), generator_.pricing(), mixture, context_).solution();
+        Rounding(generator_->problem(), generator_->pricing(), mixture, context_).solution();
     if (!solution) return false;
     for (const Level& level : levels_) {
       for (const auto& [share, copies] : level.taken)
@@ -73,7 +74,7 @@ class Dive {
     }
     incumbent_.offer(whole_, std::move(*solution), "dive");
     return incumbent_.is_done() ||
-           incumbent_.objective()->approximate() < generator_.objective() + 0.999;
+           incumbent_.objective()->approximate() < generator_->objective() + 0.999;
   }
 
   // Bricks that are not mixed stay free, so that they can still make room for the others.
@@ -81,7 +82,7 @@ class Dive {
     Level level;
     std::vector<std::pair<double, const Share*>> ranked;
     for (const Shares shares : by_brick(mixture)) {
-      const Brick& brick = generator_.problem().bricks[shares[0].brick];
+      const Brick& brick = generator_->problem().bricks[shares[0].brick];
       if (std::ranges::all_of(shares, [](const Share& share) { return share.weight.is_whole(); }))
         continue;
       // The ends of a range are poor places for a variable that the relaxation puts between them.
@@ -104,21 +105,45 @@ class Dive {
     std::map<int, Int> left;
     for (const auto& [share, copies] : level.taken) left[share.brick] -= copies;
     for (const auto& [rank, share] : ranked) {
-      if (generator_.problem().bricks[share->brick].count + --left[share->brick] < 0) continue;
+      if (generator_->problem().bricks[share->brick].count + --left[share->brick] < 0) continue;
       level.taken.emplace_back(*share, 1);
       level.rounded.push_back(share->column);
     }
     if (level.rounded.empty()) return false;
-    for (const auto& [share, copies] : level.taken) generator_.take(share, copies);
+    for (const auto& [share, copies] : level.taken) generator_->take(share, copies);
     levels_.push_back(std::move(level));
+    return true;
+  }
+
+  // Points that overshoot what is left of a row can be in a mixture, but cannot be rounded up. So
+  // the bricks are narrowed to what is left, and the dive goes on with a new master.
+  bool narrow() {
+    Problem rest = generator_->problem();
+    if (narrow_by_global_rows(rest, factory_, domains_, context_.control) != Narrowing::some)
+      return false;
+    WarmStart start{prices_, last_mixture_};
+    std::erase_if(start.columns, [&](const Share& share) {
+      return share.is_ray || !rest.bricks[share.brick].domain->region().contains(share.point);
+    });
+    generator_ = generator_at(rest, start, {}, context_);
+    settled_levels_ = levels_.size();
+    refused_.clear();
     return true;
   }
 
   // A bold step is tried again more timidly, and a single rounding is not tried again.
   bool backtrack(int& backtracks) {
-    if (levels_.empty() || ++backtracks > kMostBacktracks) return false;
-    const Level& level = levels_.back();
-    for (const auto& [share, copies] : level.taken) generator_.take(share, -copies);
+    if (levels_.size() == settled_levels_ || ++backtracks > kMostBacktracks) return false;
+    Level& level = levels_.back();
+    const std::size_t wholes = level.taken.size() - level.rounded.size();
+    const auto give_back = [&](std::size_t kept) {
+      for (; level.taken.size() > kept; level.taken.pop_back()) {
+        generator_->take(level.taken.back().first, -level.taken.back().second);
+      }
+    };
+    give_back(wholes);
+    if (narrow()) return true;
+    give_back(0);
     if (level.rounded.size() == 1) refused_.insert(level.rounded[0]);
     boldness_ /= 2;
     levels_.pop_back();
@@ -126,20 +151,24 @@ class Dive {
   }
 
   const Problem& whole_;
-  Generator<double>& generator_;
+  DomainFactory& factory_;
+  std::vector<DomainPtr> domains_;
+  std::unique_ptr<Generator<double>> generator_;
   int number_;
   Incumbent& incumbent_;
   Context& context_;
   std::vector<Level> levels_;
+  std::size_t settled_levels_ = 0;  // that an earlier generator took
+  Prices prices_;                   // with the mixture, of the last solve that succeeded
+  std::vector<Share> last_mixture_;
   std::set<int> refused_;
   double boldness_ = kShareRoundedAtOnce;
 };
 
 }  // namespace
 
-void dive(const Problem& whole, Generator<double>& generator, int number, Incumbent& incumbent,
-          Context& context) {
-  Dive(whole, generator, number, incumbent, context).run();
+void dive(Run& run, std::unique_ptr<Generator<double>> generator, int number) {
+  Dive(run, std::move(generator), number).run();
 }
 
 }  // namespace nfold

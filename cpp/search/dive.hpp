@@ -2,14 +2,12 @@
 // It finds solutions where there are too many global rows for tables, and proves nothing.
 #pragma once
 
-#include "relaxation/generator.hpp"
-#include "search/incumbent.hpp"
+#include "search/methods.hpp"
 
 namespace nfold {
 
-// `generator` has solved the relaxation of `whole`, and is used up. Dives with different numbers
-// take different ways.
-void dive(const Problem& whole, Generator<double>& generator, int number, Incumbent& incumbent,
-          Context& context);
+// `generator` has solved the relaxation of the whole problem. Dives with different numbers take
+// different ways.
+void dive(Run& run, std::unique_ptr<Generator<double>> generator, int number);
 
 }  // namespace nfold

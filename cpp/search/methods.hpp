@@ -14,7 +14,7 @@ struct Run {
   Incumbent& incumbent;
   Context& context;
   Statistics& statistics;
-  bool may_transpose = true;
+  bool may_reformulate = true;
   std::optional<Certificate> certificate = {};  // the best prices
   std::optional<Ray> ray = {};  // once there is one, the program is unbounded if it is feasible
   std::vector<WeightedPoint> mixture = {};

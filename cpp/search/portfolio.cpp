@@ -4,8 +4,9 @@
 
 #include "augment/choices.hpp"
 #include "augment/priced_search.hpp"
-#include "program/transpose.hpp"
+#include "search/alternative.hpp"
 #include "search/dive.hpp"
+#include "search/sums.hpp"
 #include "search/tree.hpp"
 
 namespace nfold {
@@ -13,14 +14,18 @@ namespace {
 
 // The leader's work in the first round, its growth, and the share of it that the others get. A
 // larger share loses more when the leader wins, and less when it does not.
-constexpr double kFirstWork = 3e7, kGrowth = 3, kFollowersShare = 0.15;
+constexpr double kFirstWork = 6e6, kGrowth = 3, kFollowersShare = 0.15;
+
+// The searches that solve other relaxations need this much to show their worth.
+constexpr double kLeastTrial = 3e7;
 
 constexpr double kWorkPerState = 600;  // of tables that are filled to their limit
 
 // With fewer rows a node is so cheap that the tree's plunges do the diving.
 constexpr int kRowsForDiving = 12;
 
-constexpr int kMostTransposedRows = 600;
+// A dive's master holds every brick.
+constexpr int kMostBricksForDiving = 20'000;
 
 class Portfolio {
  public:
@@ -31,14 +36,18 @@ class Portfolio {
         tables_(run.whole, root.pricing, rounding, *root.pricing.bound(), run.context) {}
 
   void run() {
-    using Turn = std::optional<Integer> (Portfolio::*)(double work);
-    constexpr Turn kTurns[] = {&Portfolio::fill_tables, &Portfolio::transpose, &Portfolio::branch};
-    int leader = run_.whole.rows() <= kMostTableRows ? 0 : 2;
+    const std::function<std::optional<Integer>(double)> turns[] = {
+        [&](double work) { return fill_tables(work); },
+        [&](double work) { return branch_on_sums(work); },
+        [&](double work) { return reformulate(Alternative::Kind::transposed, work); },
+        [&](double work) { return reformulate(Alternative::Kind::unfolded, work); },
+        [&](double work) { return branch(work); }};
+    const int count = static_cast<int>(std::size(turns));
+    int leader = run_.whole.rows() <= kMostTableRows ? 0 : count - 1;
     for (double work = kFirstWork;; work *= kGrowth) {
       std::optional<Integer> best;
-      for (int turn = 0, last_leader = leader; turn < 3; ++turn) {
-        const auto bound =
-            (this->*kTurns[turn])(turn == last_leader ? work : kFollowersShare * work);
+      for (int turn = 0, last_leader = leader; turn < count; ++turn) {
+        const auto bound = turns[turn](turn == last_leader ? work : kFollowersShare * work);
         if (incumbent_.is_done()) return;
         if (bound && (!best || *bound >= *best)) std::tie(best, leader) = std::pair(bound, turn);
       }
@@ -67,39 +76,45 @@ class Portfolio {
     return tables_bound_ = tables_.bound() > before ? std::optional(tables_.bound()) : std::nullopt;
   }
 
-  std::optional<Integer> transpose(double work) {
-    if (!run_.may_transpose) return {};
-    if (!transposed_) {
-      std::vector<Transposed::Source> sources;
+  std::optional<Integer> branch_on_sums(double work) {
+    if (!run_.may_reformulate) return {};
+    if (sums_) return sums_->run(work);
+    return sums_.emplace(run_, root_).run(kLeastTrial);
+  }
+
+  std::optional<Integer> reformulate(Alternative::Kind kind, double work) {
+    if (!run_.may_reformulate) return {};
+    if (kind == Alternative::Kind::unfolded &&
+        run_.context.control.work() < began_ + 5 * kLeastTrial)
+      return {};
+    if (!alternatives_.contains(kind)) {
+      std::vector<Reformulation::Source> sources;
       for (const Brick& brick : run_.whole.bricks) {
-        if (sources.size() > kMostTransposedRows) break;
+        if (sources.size() > Alternative::kMostBricks) break;
         sources.push_back({brick.A1, &brick.domain->region(), brick.costs, brick.count});
       }
-      auto made =
-          Transposed::of(sources, run_.whole.rhs, run_.whole.frame->sense, kMostTransposedRows);
-      if (!(run_.may_transpose = made.has_value())) return {};
-      transposed_.emplace(std::move(*made));
+      alternatives_.try_emplace(kind, kind, sources, run_.whole.rhs, run_.whole.frame->sense);
     }
-    Options options{
-        .targets = incumbent_.targets(), .prices = transposed_prices_, .may_transpose = false};
-    options.targets.cutoff = incumbent_.ceiling();
-    Context context = run_.context;
-    context.seed += ++rounds_;
-    // It starts anew each time, and its relaxation is the dearer one.
-    context.control = context.control.limited(Control::kNoLimit, std::max(work, 2 * kFirstWork));
-    Outcome outcome;
-    try {
-      outcome = solve(transposed_->model(), options, context);
-    } catch (const std::overflow_error&) {
-      run_.may_transpose = false;
-    }
+    Alternative& alternative = alternatives_.at(kind);
+    Targets targets = incumbent_.targets();
+    targets.cutoff = incumbent_.ceiling();
+    // It starts anew each time, and must get through its relaxation to show its worth.
+    Outcome outcome = alternative.search(targets, std::max(work, kLeastTrial), run_.context);
     run_.statistics.nodes += outcome.statistics.nodes;
-    if (outcome.certificate) transposed_prices_ = outcome.certificate->prices.approximate();
     if (outcome.solution)
-      incumbent_.offer(run_.whole, transposed_->restore(*outcome.solution), "transposed");
-    if (outcome.bound) incumbent_.prove(*outcome.bound, "transposed");
-    if (outcome.status == Status::infeasible) incumbent_.prove_infeasible("transposed");
+      incumbent_.offer(run_.whole, std::move(*outcome.solution), alternative.name());
+    if (outcome.bound) incumbent_.prove(*outcome.bound, alternative.name());
+    if (outcome.status == Status::infeasible) incumbent_.prove_infeasible(alternative.name());
     return outcome.bound;
+  }
+
+  // Branching moves counted copies too slowly to dive.
+  bool wants_dives() const {
+    const auto is_counted = [&](const Share& share) {
+      return run_.whole.bricks[share.brick].count > 1;
+    };
+    return run_.whole.size() <= kMostBricksForDiving &&
+           (run_.whole.rows() >= kRowsForDiving || std::ranges::any_of(root_.mixture, is_counted));
   }
 
   std::optional<Integer> branch(double work) {
@@ -110,11 +125,10 @@ class Portfolio {
                     run_.statistics.nodes);
     while (!incumbent_.is_done() && control.work() < end) {
       const double before = control.work();
-      if (run_.whole.rows() >= kRowsForDiving && dive_work_ <= kFollowersShare * tree_work_) {
-        const auto generator =
+      if (wants_dives() && dive_work_ <= kFollowersShare * tree_work_) {
+        auto generator =
             generator_at(run_.whole, {root_.pricing.prices, root_.mixture}, {}, run_.context);
-        if (generator->run({}) == Verdict::solved)
-          dive(run_.whole, *generator, dives_++, incumbent_, run_.context);
+        if (generator->run({}) == Verdict::solved) dive(run_, std::move(generator), dives_++);
         dive_work_ += control.work() - before + 1;
       } else {
         tree_->run(work / 8);
@@ -130,11 +144,12 @@ class Portfolio {
   PricedSearch tables_;
   std::size_t most_states_ = 0;
   std::optional<Integer> tables_bound_;
-  std::optional<Transposed> transposed_;
-  std::vector<double> transposed_prices_;
+  std::map<Alternative::Kind, Alternative> alternatives_;
+  std::optional<SumSearch> sums_;
   std::optional<Tree> tree_;
+  double began_ = run_.context.control.work();
   double tree_work_ = 0, dive_work_ = 0;
-  int rounds_ = 0, dives_ = 0;
+  int dives_ = 0;
 };
 
 }  // namespace

@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <new>
 
+#include "search/alternative.hpp"
 #include "search/methods.hpp"
 #include "search/nested.hpp"
 
 namespace nfold {
 namespace {
+
+// If a small program's domains take more work than this, its plain LP gets a turn first.
+constexpr double kQuickDomains = 5e7, kUnfoldedWork = 1e9;
 
 WarmStart warm_start(const Root& root, const Options& options) {
   WarmStart start;
@@ -40,7 +44,7 @@ void find_any_solution(Run& run, Method method) {
   costless.frame = &frame;
   Incumbent first({.enough = 0});
   first.set_most_cost(0);
-  Run search{costless, run.factory, first, run.context, run.statistics, run.may_transpose};
+  Run search{costless, run.factory, first, run.context, run.statistics, run.may_reformulate};
   run_method(search, method, {});
   if (first.solution()) run.incumbent.offer(run.whole, std::move(*first.solution()), "feasibility");
   if (first.is_infeasible()) run.incumbent.prove_infeasible(first.bound_source().c_str());
@@ -108,6 +112,40 @@ Stop until_stopped(Work work) {
   return Stop::none;
 }
 
+// Builds the root. If that is slow and the plain LP settles the program first, the outcome says so
+// and there is no root.
+void prepare(const Model& model, const Options& options, Context& context,
+             std::optional<Root>& root, Outcome& outcome) {
+  const auto build = [&, whole_run = context] {
+    root.emplace(model, context.control, [whole_run](const Region& region) {
+      return make_nested_domain(region, whole_run);
+    });
+  };
+  context.control.poll();
+  const bool is_small = model.bricks.size() <= Alternative::kMostBricks;
+  if (!is_small || !options.may_reformulate || options.method != Method::automatic) return build();
+  std::vector<Reformulation::Source> sources;
+  for (const Model::Brick& brick : model.bricks) {
+    sources.push_back({brick.A1, &model.region(brick), brick.costs, brick.count});
+  }
+  Alternative plain(Alternative::Kind::unfolded, sources, model.b1, model.sense1);
+  if (!plain.exists()) return build();
+  const Control unlimited =
+      std::exchange(context.control, context.control.limited(Control::kNoLimit, kQuickDomains));
+  const Stop stop = until_stopped(build);
+  context.control = unlimited;
+  if (stop == Stop::none) return;
+  Outcome found = plain.search(options.targets, kUnfoldedWork, context);
+  const bool is_settled = found.stopped_by == Stop::none && found.status != Status::unknown;
+  if (found.solution && check(model, *found.solution) != found.objective) {
+    throw std::logic_error("a solution failed its check");
+  }
+  if (is_settled || !outcome.solution) outcome = std::move(found);
+  if (is_settled) return;
+  context.control.poll();
+  build();
+}
+
 }  // namespace
 
 Outcome solve(const Model& model, const Options& options, Context context) {
@@ -119,11 +157,7 @@ Outcome solve(const Model& model, const Options& options, Context context) {
     outcome.status = Status::feasible;
   }
   std::optional<Root> root;
-  outcome.stopped_by = until_stopped([&] {
-    context.control.poll();
-    root.emplace(model, context.control,
-                 [&](const Region& region) { return make_nested_domain(region, context); });
-  });
+  outcome.stopped_by = until_stopped([&] { prepare(model, options, context, root, outcome); });
   if (!root) return outcome;
   if (!root->problem) {
     outcome.status = Status::infeasible;
@@ -133,8 +167,9 @@ Outcome solve(const Model& model, const Options& options, Context context) {
   Incumbent incumbent(options.targets, options.listener);
   incumbent.set_most_cost(root->frame->most_cost);
   Run run{*root->problem, root->factory,      incumbent,
-          context,        outcome.statistics, options.may_transpose};
-  if (options.start) incumbent.offer(run.whole, root->merger.merge(*options.start), "start");
+          context,        outcome.statistics, options.may_reformulate};
+  if (outcome.solution) incumbent.offer(run.whole, root->merger.merge(*outcome.solution), "start");
+  if (outcome.bound) incumbent.prove(*outcome.bound, "unfolded");
   outcome.stopped_by = until_stopped([&] {
     run_method(run, options.method, warm_start(*root, options));
     if (run.ray) find_any_solution(run, options.method);

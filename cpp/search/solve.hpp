@@ -16,7 +16,7 @@ struct Options {
   std::vector<double> prices = {};  // a guess
   BrickPoints columns = {};         // to try; those that are not points are ignored
   Incumbent::Listener listener = {};
-  bool may_transpose = true;
+  bool may_reformulate = true;
 };
 
 struct Statistics {

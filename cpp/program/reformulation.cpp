@@ -1,17 +1,19 @@
-#include "program/transpose.hpp"
+#include "program/reformulation.hpp"
 
 #include <algorithm>
 #include <map>
 #include <numeric>
 
+#include "program/unfold.hpp"
+
 namespace nfold {
 namespace {
 
 // For each global row, the least row that it is tied to through shared variables.
-std::vector<int> row_groups(const std::vector<Transposed::Source>& bricks, std::size_t rows) {
+std::vector<int> row_groups(const std::vector<Reformulation::Source>& bricks, std::size_t rows) {
   std::vector<int> group(rows);
   std::iota(group.begin(), group.end(), 0);
-  for (const Transposed::Source& brick : bricks) {
+  for (const Reformulation::Source& brick : bricks) {
     for (int k = 0; k < brick.A1->columns(); ++k) {
       for (const auto& entry : brick.A1->column(k)) {
         const int a = group[entry.row], b = group[brick.A1->column(k)[0].row];
@@ -24,20 +26,45 @@ std::vector<int> row_groups(const std::vector<Transposed::Source>& bricks, std::
 
 }  // namespace
 
-std::optional<Transposed> Transposed::of(const std::vector<Source>& bricks,
-                                         const std::vector<Integer>& b1,
-                                         const std::vector<Sense>& sense1, int most_rows) {
-  Transposed result;
-  Model& model = result.model_;
+bool Reformulation::add_local_rows(const std::vector<Source>& bricks, int most_rows) {
   for (int i = 0; i < static_cast<int>(bricks.size()); ++i) {
     const Region& region = *bricks[i].region;
     for (Int copy = 0; copy < bricks[i].count; ++copy) {
-      result.copies_.push_back({i, region.width(), model.rows()});
-      model.b1.insert(model.b1.end(), region.b2.begin(), region.b2.end());
-      for (int row = 0; row < region.rows(); ++row) model.sense1.push_back(region.sense(row));
-      if (std::max<int>(model.rows(), result.copies_.size()) > most_rows) return {};
+      copies_.push_back({i, region.width(), model_.rows()});
+      model_.b1.insert(model_.b1.end(), region.b2.begin(), region.b2.end());
+      for (int row = 0; row < region.rows(); ++row) model_.sense1.push_back(region.sense(row));
+      if (std::max<int>(model_.rows(), copies_.size()) > most_rows) return false;
     }
   }
+  return true;
+}
+
+std::optional<Reformulation> Reformulation::unfolded(const std::vector<Source>& bricks,
+                                                     const std::vector<Integer>& b1,
+                                                     const std::vector<Sense>& sense1,
+                                                     int most_rows) {
+  Reformulation result;
+  result.model_.b1 = b1;
+  result.model_.sense1 = sense1;
+  if (!result.add_local_rows(bricks, most_rows)) return {};
+  if (std::ranges::all_of(result.copies_, [](const Copy& copy) { return copy.width <= 1; }))
+    return {};
+  for (int copy = 0; copy < static_cast<int>(result.copies_.size()); ++copy) {
+    const Source& source = bricks[result.copies_[copy].brick];
+    add_unfolded(result.model_, source.A1, *source.region, source.costs, 1,
+                 result.copies_[copy].first_row);
+    for (int k = 0; k < source.region->width(); ++k) result.variables_.push_back({{copy, k}});
+  }
+  return result;
+}
+
+std::optional<Reformulation> Reformulation::transposed(const std::vector<Source>& bricks,
+                                                       const std::vector<Integer>& b1,
+                                                       const std::vector<Sense>& sense1,
+                                                       int most_rows) {
+  Reformulation result;
+  const Model& model = result.model_;
+  if (!result.add_local_rows(bricks, most_rows)) return {};
   const std::vector<int> group = row_groups(bricks, b1.size());
   std::map<int, std::vector<int>> rows;
   for (int row = 0; row < static_cast<int>(group.size()); ++row) rows[group[row]].push_back(row);
@@ -59,9 +86,9 @@ std::optional<Transposed> Transposed::of(const std::vector<Source>& bricks,
   return result;
 }
 
-void Transposed::add_brick(const std::vector<Source>& bricks, std::vector<Variable> variables,
-                           const std::vector<int>& rows, const std::vector<Integer>& b1,
-                           const std::vector<Sense>& sense1) {
+void Reformulation::add_brick(const std::vector<Source>& bricks, std::vector<Variable> variables,
+                              const std::vector<int>& rows, const std::vector<Integer>& b1,
+                              const std::vector<Sense>& sense1) {
   Matrix top(model_.rows()), local(static_cast<int>(rows.size()));
   std::vector<Int> b2, lower, upper, linear, squares;
   for (const auto [copy, k] : variables) {
@@ -91,7 +118,7 @@ void Transposed::add_brick(const std::vector<Source>& bricks, std::vector<Variab
   variables_.push_back(std::move(variables));
 }
 
-Solution Transposed::restore(const Solution& solution) const {
+Solution Reformulation::restore(const Solution& solution) const {
   std::vector<Point> points;
   for (const Copy& copy : copies_) points.emplace_back(copy.width);
   for (const Solution::Group& group : solution.groups()) {
