@@ -80,7 +80,8 @@ def expanded(array: Array, shape: tuple[int, ...]) -> Array:
     if array.shape == shape:
         return array
     if array.size == 1 and array.dtype == np.int64:  # the usual case, at a fifth of the time
-        return np.ndarray(shape, np.int64, array.tobytes(), 0, (0,) * len(shape))
+        view: Array = np.ndarray(shape, np.int64, array.tobytes(), 0, (0,) * len(shape))
+        return view
     return np.broadcast_to(array, shape)
 
 
