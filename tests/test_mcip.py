@@ -37,7 +37,8 @@ def pieces(rng):
 def batches(rng):
     if rng.random() < 0.4:  # too many jobs to list the partitions
         lengths = rng.choice([[1], [1, 2], [1, 3]])
-        return BasicObject([8, 2][: len(lengths)], Batches(rng.randint(1, 3), lengths))
+        counts = [rng.choice([7, 8, 18]), 2]  # a knapsack, a network, or rows for the lengths
+        return BasicObject(counts[: len(lengths)], Batches(rng.randint(1, 3), lengths))
     lengths = rng.sample(range(1, 6), rng.randint(1, 3))
     return BasicObject([rng.randint(0, 2) for _ in lengths], Batches(rng.randint(0, 3), lengths))
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nfold.mcip.forms import MOST_JOBS_TO_LIST, PARTITIONS, simplest
+from nfold.mcip.forms import partitions_of, simplest
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Pieces
 from nfold.mcip.rows import LayerRows, Rows
 
@@ -38,9 +38,8 @@ def estimate(objects: Sequence[BasicObject], rows: Rows) -> Effort:
 
 
 def _has_rows(item: BasicObject, rows: Rows) -> bool:
-    return sum(item.values) > MOST_JOBS_TO_LIST and isinstance(
-        simplest(item, rows.largest), Batches
-    )
+    rule = simplest(item, rows.largest)
+    return isinstance(rule, Batches) and not partitions_of(rule, item.values, rows.largest)
 
 
 def _of_object(item: BasicObject, rows: Rows) -> Effort:
@@ -59,10 +58,8 @@ def _of_object(item: BasicObject, rows: Rows) -> Effort:
         return Effort(sizes, variables, variables * values[0])
     if not isinstance(rule, Batches):
         return Effort(len(rule), len(rule), len(rule))
-    subsets = math.prod(count + 1 for count in values)
-    if sum(values) <= MOST_JOBS_TO_LIST:
-        partitions = PARTITIONS[sum(values)]
-        return Effort(subsets - 1, partitions, partitions)
+    if variables := partitions_of(rule, values, rows.largest):
+        return Effort(math.prod(count + 1 for count in values) - 1, variables, variables)
     work = sum(count * length for count, length in zip(values, rule.lengths, strict=True))
     room = max(0, min(work, rows.largest - rule.setup)) // math.gcd(*rule.lengths)
     stages = sum(count.bit_length() for count in values)

@@ -17,11 +17,10 @@ import numpy as np
 
 from nfold.arrays import SENSES, Array, Ints
 from nfold.batch import Sparse
+from nfold.mcip import subsets
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Module, Pieces, Rule
+from nfold.mcip.subsets import MOST_JOBS_TO_LIST
 
-# How many ways there are to divide 0, 1, 2, … jobs into batches. Up to here they are all listed.
-PARTITIONS = (1, 1, 2, 5, 15, 52, 203, 877)
-MOST_JOBS_TO_LIST = len(PARTITIONS) - 1
 # A class of equal jobs that fills more machines than this gets a global row, not a huge knapsack.
 MOST_MACHINES_IN_A_KNAPSACK = 12
 
@@ -101,6 +100,13 @@ def simplest(item: BasicObject, largest: int) -> Sequence[Module] | Rule:
     return rule
 
 
+def partitions_of(rule: Batches, counts: Sequence[int], largest: int) -> int | None:
+    """About how many variables describe all partitions of a class, or None if too many do."""
+    if sum(counts) <= MOST_JOBS_TO_LIST:
+        return subsets.PARTITIONS[sum(counts)]
+    return subsets.network_arcs(rule.lengths, counts, largest - rule.setup)
+
+
 def _forms_of_kind(
     modules: Sequence[Module] | Rule,
     sense: Sequence[str],
@@ -112,7 +118,7 @@ def _forms_of_kind(
         yield _time_line(modules, equal, values, frame)
     elif isinstance(modules, Batches):
         for counts, own in owners.items():
-            if sum(counts) <= MOST_JOBS_TO_LIST:
+            if partitions_of(modules, counts, frame.largest):
                 yield _partitions(modules, own, counts, frame)
             else:
                 yield from (_one_batch(modules, index, counts, frame) for index in own)
@@ -208,38 +214,28 @@ def _cuts(rule: Pieces, own: list[int], value: int, frame: Frame) -> Form:
 
 
 def _partitions(rule: Batches, own: list[int], counts: Sequence[int], frame: Frame) -> Form:
-    """A choice among the ways to divide a few jobs into batches."""
+    """The ways to divide a few jobs into batches: a choice among them, or a path of batches."""
+    # With the longest jobs first, the network has the fewest nodes.
     kinds = [kind for kind, count in enumerate(counts) for _ in range(count)]
-    size_of_set = [rule.setup]
-    for kind in kinds:
-        size_of_set += [size + rule.lengths[kind] for size in size_of_set]
-    sets = _set_partitions(len(kinds))
-    size = np.array([0, *size_of_set[1:]], np.int64)[sets]
-    fitting = size.max(axis=1) <= frame.largest
-    sets = sets[fitting]
+    kinds.sort(key=lambda kind: -rule.lengths[kind])
+    size = rule.setup + subsets.set_lengths([rule.lengths[kind] for kind in kinds])
+    size[0] = 0
 
     def read(point: Ints, left: list[int]) -> list[Use]:
         uses = []
-        for members in filter(None, sets[point.argmax()].tolist()):
+        for members in filter(None, sets[point.nonzero()[0]].ravel().tolist()):
             inside = [kind for job, kind in enumerate(kinds) if members >> job & 1]
             values = [inside.count(kind) for kind in range(len(counts))]
-            uses.append(Use(Module(size_of_set[members], values), size_of_set[members]))
+            uses.append(Use(Module(int(size[members]), values), int(size[members])))
         return uses
 
-    return _choice(own, sets > 0, size[fitting], read)
-
-
-@cache
-def _set_partitions(n: int) -> Ints:
-    """A row for each partition of n things: its sets as bit masks, padded with zeros."""
-    partitions: list[list[int]] = [[]]
-    for bit in (1 << thing for thing in range(n)):
-        partitions = [
-            [*sets[:k], (sets[k] if k < len(sets) else 0) | bit, *sets[k + 1 :]]
-            for sets in partitions
-            for k in range(len(sets) + 1)
-        ]
-    return np.array([sets + [0] * (n - len(sets)) for sets in partitions], np.int64)
+    if len(kinds) <= MOST_JOBS_TO_LIST:
+        sets = subsets.partitions(len(kinds))
+        sets = sets[size[sets].max(axis=1) <= frame.largest]
+        return _choice(own, sets > 0, size[sets], read)
+    tail, head, sets = subsets.network(np.flatnonzero(size <= frame.largest), len(kinds))
+    A2, sense2, b2 = _path(tail, head, 0 * sets, _AT_MOST, np.zeros(1, np.int64))
+    return Form([own], A2, sense2, b2, 1, np.arange(len(sets)), size[sets], read)
 
 
 def _one_batch(rule: Batches, index: int, counts: Sequence[int], frame: Frame) -> Form:

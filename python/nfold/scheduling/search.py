@@ -119,7 +119,7 @@ class _Search:
         detailed = partial(sized_grid, jobs, rows=rows, rounding=rounding)
         if is_mostly_large_classes(jobs):
             fluid = partial(detailed, job_rows=False)
-            if fluid(T).fluid != detailed(T).fluid:
+            if fluid(T) != detailed(T):
                 yield fluid
         yield detailed
         if self._in_layers(rows if rounding == "interpolate" else 2 * rows):

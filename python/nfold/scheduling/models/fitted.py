@@ -9,8 +9,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nfold.mcip.forms import MOST_JOBS_TO_LIST, MOST_MACHINES_IN_A_KNAPSACK, PARTITIONS
+from nfold.mcip.forms import MOST_MACHINES_IN_A_KNAPSACK
 from nfold.mcip.rows import Rounding
+from nfold.mcip.subsets import MOST_JOBS_TO_LIST, PARTITIONS, network_arcs
 from nfold.scheduling.jobs import Jobs, Wholes
 from nfold.scheduling.models.grid import Grid
 from nfold.scheduling.models.setup_classes import fine_grain
@@ -30,6 +31,7 @@ _LONG = 1 / 8
 # Other classes list about so many partitions for each row, and always those of so few jobs.
 _LISTED = 100
 _ALWAYS_LISTED = 4
+_ARCS = 5000  # for each row, in the networks of all classes together
 _JOB_ROWS_PER_ROW = 2
 _JOB_ROWS = 220
 _LAYERS_PER_ROW = 3
@@ -122,6 +124,10 @@ def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int, job_rows: bool) -> Gr
         listed -= 1
     fluid = has_setup & (counts > np.where(coarse, MOST_JOBS_TO_LIST, listed))
     large = has_setup & (counts > MOST_JOBS_TO_LIST)
+    few_jobs = job_rows and jobs.n <= _JOB_ROWS
+    whole = _in_networks(jobs, grid, lengths, large & (coarse | few_jobs), _ARCS * rows)
+    fluid[whole] = large[whole] = False
+    grid = replace(grid, whole=frozenset(whole))
     most_rows, short = max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows), _SHORT_STEPS * grid.step
     while job_rows and short <= grid.capacity:
         chosen = large & (4 * np.bincount(jobs.classes, lengths < short) < counts)
@@ -138,3 +144,22 @@ def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int, job_rows: bool) -> Gr
             job_grain *= 2
         short *= 2
     return replace(grid, fluid=frozenset(np.flatnonzero(fluid).tolist()))
+
+
+def _in_networks(
+    jobs: Jobs, grid: Grid, lengths: NDArray[np.float64], wanted: NDArray[np.bool_], arcs: int
+) -> list[int]:
+    """The wanted classes whose partitions fit in networks of so many arcs, the smallest first.
+
+    A network knows both the jobs and that batches are whole, so it gives the strongest bound.
+    """
+    counts, order = np.bincount(jobs.classes), np.argsort(jobs.classes, kind="stable")
+    ends, rooms = np.cumsum(counts), (1 - _shares(jobs.s, grid.T)) * grid.capacity
+    chosen = []
+    for k in sorted(np.flatnonzero(wanted).tolist(), key=lambda k: int(counts[k])):
+        own = lengths[order[ends[k] - counts[k] : ends[k]]].astype(np.int64).tolist()
+        if own_arcs := network_arcs(own, [1] * len(own), int(rooms[k])):
+            if (arcs := arcs - own_arcs) < 0:
+                break
+            chosen.append(k)
+    return chosen

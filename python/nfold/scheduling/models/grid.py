@@ -44,6 +44,7 @@ class Grid:
     setup_grain: int = 1  # a multiple of `grain`; coarse setups let more bricks share a table
     job_grain: int = 1  # class: jobs that round to the same multiple of this share a row
     fluid: frozenset[int] = frozenset()  # class: the classes whose jobs all count as tiny
+    whole: frozenset[int] = frozenset()  # class: the large classes with no job counted as tiny
     containers: Sequence[int] = ()
     layer: int = 0  # preemptive: the length of a layer, or 0 to leave the order of pieces open
     stretches: int = 0

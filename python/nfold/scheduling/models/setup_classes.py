@@ -18,7 +18,7 @@ from functools import cache
 import numpy as np
 
 from nfold.mcip import MCIP, BasicObject, Batches, Module, Solution
-from nfold.mcip.forms import MOST_JOBS_TO_LIST
+from nfold.mcip.subsets import MOST_JOBS_TO_LIST
 from nfold.scheduling.jobs import Indices, Jobs, run_starts, sum_by
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.models.grid import (
@@ -164,7 +164,7 @@ def _round_class(
         extra, grain = (setup, grid.step) if grid.rounding == "nearest" else (0, 1)
         lengths = (max(1, grid.count(extra + work[job], grain)) * grain for job in own)
         return [RoundedClass(k, 0, {x: [job]}) for x, job in zip(lengths, own, strict=True)]
-    if len(own) <= MOST_JOBS_TO_LIST and k not in grid.fluid:
+    if k in grid.whole or (len(own) <= MOST_JOBS_TO_LIST and k not in grid.fluid):
         result = RoundedClass(k, grid.count(setup))
         for job in own:
             length = grid.count(work[job])
