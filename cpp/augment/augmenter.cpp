@@ -16,6 +16,7 @@ constexpr Int kFurtherReach = 27;         // a factor, for bricks with few enoug
 // With fewer states, listing the moves costs more than the table, so the radius may as well grow.
 constexpr std::size_t kFewStates = 300;
 
+constexpr int kMostSweeps = 8;
 constexpr Int kLargestReach = Int{1} << 30, kLargestRadius = Int{1} << 57;
 
 }  // namespace
@@ -73,22 +74,19 @@ std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int 
       box.upper[k] = static_cast<Int>(std::min<Wide>(up, reach));
       step.is_complete &= std::max(down, up) <= reach;
     }
-    std::vector<Int> flat;
-    Int work = 0;
-    const Int most = std::min<Int>(kDirectionsPerReach * reach_, 1 << 22);
-    const Int count =
-        box.fits_int() ? enumerate(box, most, most * (64 + box.width()), flat, work) : -1;
-    context_.control.tick(500 + 15 * work);
-    if (count < 0) {
-      step.is_complete = false;
-      step.is_exact &= reach > reach_;
-      continue;
-    }
     std::vector<Point> result;
-    for (Int i = 0; i < count; ++i) {
-      result.emplace_back(flat.begin() + i * box.width(), flat.begin() + (i + 1) * box.width());
-    }
-    return result;
+    Int work = 0;
+    const Int most = std::min<Int>(kDirectionsPerReach * reach_, 1 << 18);
+    const auto add = [&](const Int* g, const Int*) {
+      result.emplace_back(g, g + box.width());
+      return static_cast<Int>(result.size()) <= most;
+    };
+    const bool is_listed =
+        box.fits_int() && for_each_start(box, box.width(), search_limit(box, 2 * most), work, add);
+    context_.control.tick(500 + 20 * work);
+    if (is_listed) return result;
+    step.is_complete = false;
+    step.is_exact &= reach > reach_;
   }
 }
 
@@ -216,7 +214,28 @@ void Augmenter::take(const Step& step) {
   ++steps_;
 }
 
+// Far from feasibility most bricks can gain on their own, and that needs no table.
+bool Augmenter::move_bricks_singly() {
+  const Int before = steps_;
+  for (int index = 0; index < static_cast<int>(blocks_.size()) && !is_feasible(); ++index) {
+    if (blocks_[index].copies.size() > 1 || blocks_[index].copies.begin()->second > 1) continue;
+    Step step;
+    Integer least = violation_;
+    for (Option& option : options(index, blocks_[index].copies.begin()->first, 1, 1, step)) {
+      const Integer violation = violation_after(option.shift, 1);
+      if (violation >= least) continue;
+      least = violation;
+      step.changes = {std::move(option.change)};
+    }
+    if (!step.changes.empty()) take(step);
+  }
+  // Long steps are better once few bricks gain.
+  return 4 * (steps_ - before) > static_cast<Int>(blocks_.size());
+}
+
 auto Augmenter::advance() -> Progress {
+  if (!is_feasible() && move_bricks_singly() && ++sweeps_ <= kMostSweeps) return Progress::improved;
+  if (is_feasible() && !std::exchange(was_feasible_, true)) return Progress::improved;
   ++shuffles_;
   Step best = best_step(1);
   if (best.changes.empty()) {

@@ -66,6 +66,7 @@ class Augmenter {
   std::vector<Option> options(int block, const Point& from, Int stride, Int copies, Step& step);
   Step best_step(Int length);
   void take(const Step& step);
+  bool move_bricks_singly();
 
   const Problem& problem_;
   Context& context_;
@@ -76,7 +77,9 @@ class Augmenter {
   Int radius_ = 1;     // of the partial sums
   Int reach_ = 1;      // how far one variable, and how many copies of a brick, can surely move
   Int steps_ = 0;
-  int failures_ = 0;  // at this radius
+  int sweeps_ = 0;
+  bool was_feasible_ = false;  // and the caller has heard of it
+  int failures_ = 0;           // at this radius
   std::uint64_t shuffles_ = 0;
 };
 

@@ -30,36 +30,4 @@ Lookahead::Lookahead(const Region& region)
   for (const auto& [low, high] : allowed) is_hopeless_ |= low > 0 || high < 0;
 }
 
-Int enumerate(const Region& region, Int most, Int most_work, std::vector<Int>& flat, Int& work) {
-  const Lookahead lookahead(region);
-  const int width = region.width();
-  if (lookahead.is_hopeless()) return 0;
-  if (width == 0) return 1;
-  std::vector<Int> x(width), last(width), sums(region.rows());
-  const auto move = [&](int k, Int amount) {
-    x[k] += amount;
-    for (const auto& term : lookahead.column(k)) sums[term.row] += term.value * amount;
-  };
-  Int count = 0;
-  std::size_t used = 0;
-  Int steps = 0;
-  for (int k = 0; k >= 0;) {
-    if (++steps > most_work) count = most + 1;
-    if (count > most) break;
-    if (k == width) {
-      ++count;
-      if (flat.size() < used + width) flat.resize(2 * (used + width));
-      for (const Int value : x) flat[used++] = value;
-    } else if (const auto [first, end] = lookahead.values(k, sums.data()); first <= end) {
-      last[k] = end;
-      move(k++, first);
-      continue;
-    }
-    for (--k; k >= 0 && x[k] == last[k]; --k) move(k, -x[k]);
-    if (k >= 0) move(k++, 1);
-  }
-  work += steps;
-  return count > most ? -1 : count;
-}
-
 }  // namespace nfold

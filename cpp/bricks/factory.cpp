@@ -9,6 +9,8 @@
 #include "bricks/knapsack.hpp"
 #include "bricks/listed.hpp"
 #include "bricks/path.hpp"
+#include "bricks/tails.hpp"
+#include "support/parallel.hpp"
 
 namespace nfold {
 namespace {
@@ -35,6 +37,32 @@ double log_volume(const Region& region) {
   return sum;
 }
 
+Int most_points(const Region& region, double bytes) {
+  return static_cast<Int>(std::min(kMostListedEntries, bytes / sizeof(float)) /
+                          std::max(16, region.width())) +
+         1;
+}
+
+// The regions that have the same shape and bounds, by their numbers.
+std::vector<std::vector<std::size_t>> families_of(const std::vector<const Region*>& regions) {
+  std::vector<std::vector<std::size_t>> families;
+  Interner numbers;
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    const Region& region = *regions[i];
+    if (region.width() >= kManyColumns) continue;
+    const auto hash = hash_with(
+        hash_with(reinterpret_cast<std::uintptr_t>(region.shape), region.lower), region.upper);
+    const auto [number, is_new] = numbers.find(hash, [&](int family) {
+      const Region& other = *regions[families[family][0]];
+      return other.shape == region.shape && other.lower == region.lower &&
+             other.upper == region.upper;
+    });
+    if (is_new) families.emplace_back();
+    families[number].push_back(i);
+  }
+  return families;
+}
+
 Wide widest_range(const Region& region) {
   Wide widest = 0;
   for (int k = 0; k < region.width(); ++k)
@@ -50,10 +78,8 @@ Attempt DomainFactory::list(const Region& region, double bytes) {
       log_volume(region) >= known.unlistable_volume - 4) {
     return {};
   }
-  const double entries = std::min(kMostListedEntries, bytes / sizeof(float));
   Int steps = 0;
-  const Attempt attempt =
-      try_listing(region, static_cast<Int>(entries / std::max(16, region.width())) + 1, steps);
+  const Attempt attempt = try_listing(region, most_points(region, bytes), steps);
   control_.tick(200 + 15 * steps);
   if (!attempt.settles() && steps > 0) {
     ++known.failed_lists;
@@ -124,6 +150,37 @@ DomainPtr DomainFactory::make(Region region) {
   return choose(std::move(region), control_.memory_bytes() / 8).domain;
 }
 
+// In batches that start small, so that little is lost if the regions have too many points.
+void DomainFactory::list_family(const std::vector<const Region*>& regions,
+                                std::span<const std::size_t> family, double bytes_each,
+                                std::vector<Attempt>& attempts) {
+  constexpr std::size_t kLeastFamily = 8, kRegionsPerTask = 32, kLargestBatch = 1024;
+  const std::optional<Tails> tails =
+      family.size() < kLeastFamily ? std::nullopt : Tails::of(*regions[family[0]], family.size());
+  if (!tails) return;
+  control_.tick(30 * tails->size());
+  const Int most = most_points(*regions[family[0]], bytes_each);
+  for (std::size_t size = kLeastFamily; !family.empty();) {
+    const std::span<const std::size_t> batch = family.first(std::min(size, family.size()));
+    std::vector<Int> work((batch.size() + kRegionsPerTask - 1) / kRegionsPerTask);
+    run_in_parallel(control_.threads(), work.size(), [&](std::size_t task) {
+      Int own = 0;
+      for (std::size_t at = task * kRegionsPerTask;
+           at < std::min(batch.size(), (task + 1) * kRegionsPerTask); ++at) {
+        attempts[batch[at]] = tails->list(*regions[batch[at]], most, own);
+      }
+      work[task] = 20 * own + 20'000;
+    });
+    const Int spent = std::reduce(work.begin(), work.end());
+    control_.poll(spent);
+    const auto settled =
+        std::ranges::count_if(batch, [&](std::size_t i) { return attempts[i].settles(); });
+    if (2 * static_cast<std::size_t>(settled) < batch.size()) return;
+    family = family.subspan(batch.size());
+    size = std::clamp<std::size_t>(batch.size() * 20'000'000 / spent, kLeastFamily, kLargestBatch);
+  }
+}
+
 std::vector<DomainPtr> DomainFactory::make_all(const std::vector<const Region*>& regions) {
   // A table serves the smaller demands that come after it.
   std::vector<std::size_t> order(regions.size());
@@ -132,13 +189,23 @@ std::vector<DomainPtr> DomainFactory::make_all(const std::vector<const Region*>&
       order, [&](std::size_t i) { return regions[i]->width() >= kManyColumns; });
   std::stable_sort(order.begin(), short_ones.begin(),
                    [&](std::size_t a, std::size_t b) { return regions[a]->b2 > regions[b]->b2; });
-  std::vector<DomainPtr> domains(regions.size());
+  std::vector<Attempt> attempts(regions.size());
   double bytes = control_.memory_bytes() / 2;
   auto left = static_cast<double>(regions.size());
+  for (const auto& family : families_of(regions))
+    list_family(regions, family, bytes / left, attempts);
+  for (const Attempt& attempt : attempts) {
+    left -= attempt.settles();
+    if (attempt.domain) bytes -= static_cast<double>(attempt.domain->bytes());
+  }
+  std::vector<DomainPtr> domains(regions.size());
   for (const std::size_t i : order) {
-    // Most regions need far less than their share, so each may take several.
-    domains[i] = choose(*regions[i], bytes / std::max(1.0, left-- / 8)).domain;
-    if (domains[i]) bytes -= static_cast<double>(domains[i]->bytes());
+    if (!attempts[i].settles()) {
+      // Most regions need far less than their share, so each may take several.
+      attempts[i] = choose(*regions[i], bytes / std::max(1.0, left-- / 8));
+      if (attempts[i].domain) bytes -= static_cast<double>(attempts[i].domain->bytes());
+    }
+    domains[i] = std::move(attempts[i].domain);
   }
   return domains;
 }

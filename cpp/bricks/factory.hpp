@@ -36,6 +36,8 @@ class DomainFactory {
     DomainPtr last_table;
   };
 
+  void list_family(const std::vector<const Region*>& regions, std::span<const std::size_t> family,
+                   double bytes_each, std::vector<Attempt>& attempts);
   Attempt list(const Region& region, double bytes);
   Attempt tabulate(const Region& region, double cells);
   Attempt walk(const Region& region, double most_work);

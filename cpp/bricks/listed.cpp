@@ -4,39 +4,35 @@
 
 namespace nfold {
 
-// Dead ends that the search may meet for each point allowed, beside one step for each variable.
-constexpr Int kStepsPerPoint = 32;
-
-Listed::Listed(Region region, const std::vector<Int>& flat, int count)
-    : DomainOf(std::move(region)), count_(count) {
-  const int t = width();
-  table_.resize(static_cast<std::size_t>((count + kLanes - 1) / kLanes) * kLanes * t);
-  any_point_.assign(flat.begin(), flat.begin() + t);
-  for (int k = 0; k < t; ++k) {
-    Int lowest = flat[k], highest = flat[k];
-    for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
-      const Int x = flat[i * t + k];
-      table_[(i / kLanes * t + k) * kLanes + i % kLanes] = static_cast<float>(x);
-      lowest = std::min(lowest, x);
-      highest = std::max(highest, x);
+Listed::Listed(Region region, std::vector<float> table, int count)
+    : DomainOf(std::move(region)), count_(count), table_(std::move(table)) {
+  any_point_.resize(width());
+  read(0, any_point_);
+  for (int k = 0; k < width(); ++k) {
+    float lowest[kLanes], highest[kLanes];
+    std::fill_n(lowest, kLanes, table_[k * kLanes]);
+    std::fill_n(highest, kLanes, table_[k * kLanes]);
+    for (std::size_t at = k * kLanes; at < table_.size(); at += width() * kLanes) {
+      for (int lane = 0; lane < kLanes; ++lane) {
+        const float x = table_[at + lane];
+        lowest[lane] = x < lowest[lane] ? x : lowest[lane];
+        highest[lane] = x > highest[lane] ? x : highest[lane];
+      }
     }
-    region_.lower[k] = lowest;
-    region_.upper[k] = highest;
+    region_.lower[k] = static_cast<Int>(std::ranges::min(lowest));
+    region_.upper[k] = static_cast<Int>(std::ranges::max(highest));
   }
 }
 
 Attempt Listed::within(Region region) const {
-  std::vector<Int> flat;
+  ListBuilder points;
+  points.start(width());
   Point x(width());
-  int count = 0;
   for (int i = 0; i < count_; ++i) {
     read(i, x);
-    if (!region.is_within_bounds(x)) continue;
-    flat.insert(flat.end(), x.begin(), x.end());
-    ++count;
+    if (region.is_within_bounds(x)) points.add(x.data());
   }
-  if (count == 0) return {nullptr, true};
-  return {std::make_shared<Listed>(std::move(region), flat, count)};
+  return points.finish(std::move(region));
 }
 
 Minimum<double> Listed::find_minimum(const Objective<double>& objective, std::span<Int> x,
@@ -61,17 +57,31 @@ Minimum<Integer> Listed::find_minimum(const Objective<Integer>& objective, std::
   return minimum;
 }
 
+Attempt ListBuilder::finish(Region region) {
+  const int count = count_;
+  if (count == 0) return {nullptr, true};
+  // The last block is filled up with copies of the first point.
+  while (count_ % kLanes != 0) {
+    float* const point = next();
+    for (int k = 0; k < width_; ++k) point[k * kLanes] = table_[k * kLanes];
+  }
+  std::vector<float> table(table_.begin(),
+                           table_.begin() + static_cast<std::ptrdiff_t>(count_) * width_);
+  return {std::make_shared<Listed>(std::move(region), std::move(table), count)};
+}
+
 Attempt try_listing(const Region& region, Int most, Int& work) {
   if (!region.fits_int()) return {};
-  thread_local std::vector<Int> flat;
-  const Int count = enumerate(region, most, most * (kStepsPerPoint + region.width()), flat, work);
-  if (count <= 0) return {nullptr, count == 0};
-  auto listed = std::make_shared<Listed>(region, flat, static_cast<int>(count));
-  for (int k = 0; k < region.width(); ++k) {
-    if (std::max(-listed->region().lower[k], listed->region().upper[k]) > Listed::kLargestEntry)
-      return {};
-  }
-  return {std::move(listed)};
+  thread_local ListBuilder points;
+  points.start(region.width());
+  const auto add = [&](const Int* x, const Int*) {
+    const auto fits = [](Int value) { return magnitude(value) <= Listed::kLargestEntry; };
+    if (points.count() >= most || !std::all_of(x, x + region.width(), fits)) return false;
+    points.add(x);
+    return true;
+  };
+  if (!for_each_start(region, region.width(), search_limit(region, most), work, add)) return {};
+  return points.finish(region);
 }
 
 }  // namespace nfold

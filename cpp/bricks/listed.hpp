@@ -13,8 +13,8 @@ class Listed : public DomainOf<Listed> {
   // A float holds every whole number up to this.
   static constexpr Int kLargestEntry = 1 << 24;
 
-  // `flat` holds `count` >= 1 points. The bounds shrink to what the points use.
-  Listed(Region region, const std::vector<Int>& flat, int count);
+  // `table` holds `count` >= 1 points in blocks. The bounds shrink to what the points use.
+  Listed(Region region, std::vector<float> table, int count);
 
   int count() const { return count_; }
   void read(int index, std::span<Int> x) const {
@@ -54,14 +54,47 @@ class Listed : public DomainOf<Listed> {
   template <class V>
   void evaluate(const Objective<V>& objective, int first, V* values) const {
     const float* entry = table_.data() + place(first);
-    for (int k = 0; k < width(); ++k) {
+    for (int k = 0; k < width(); ++k, entry += kLanes) {
+      const V linear = objective.linear[k],
+              square = objective.quadratic ? objective.quadratic[k] : V(0);
       for (int lane = 0; lane < kLanes; ++lane) {
-        values[lane] += objective.term(k, static_cast<Int>(*entry++));
+        const V x = static_cast<int>(entry[lane]);
+        values[lane] += (linear + square * x) * x;
       }
     }
   }
 
   int count_;
+  std::vector<float> table_;
+};
+
+// Gathers points in the layout of the kernels.
+class ListBuilder {
+ public:
+  void start(int width) {
+    width_ = width;
+    count_ = 0;
+  }
+
+  int count() const { return count_; }
+
+  // Where variable k of a new point goes is entry k × kLanes of this.
+  float* next() {
+    const std::size_t block = static_cast<std::size_t>(kLanes) * width_;
+    const std::size_t at = static_cast<unsigned>(count_) / kLanes * block;
+    if (table_.size() < at + block + kLanes) table_.resize(2 * (at + block + kLanes));
+    return table_.data() + at + static_cast<unsigned>(count_++) % kLanes;
+  }
+
+  void add(const Int* x) {
+    float* const point = next();
+    for (int k = 0; k < width_; ++k) point[k * kLanes] = static_cast<float>(x[k]);
+  }
+
+  Attempt finish(Region region);
+
+ private:
+  int width_ = 0, count_ = 0;
   std::vector<float> table_;
 };
 

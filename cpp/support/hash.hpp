@@ -38,14 +38,17 @@ class Interner {
   template <class Equals>
   std::pair<int, bool> find(std::uint64_t hash, Equals equals) {
     if (2 * static_cast<std::size_t>(size_) >= slots_.size()) grow();
-    const auto tag = static_cast<std::uint32_t>(hash_with(hash, 1) >> 32);
-    const std::size_t mask = slots_.size() - 1;
-    std::size_t at = tag & mask;
-    for (; slots_[at].number >= 0; at = (at + 1) & mask) {
-      if (slots_[at].tag == tag && equals(slots_[at].number)) return {slots_[at].number, false};
-    }
-    slots_[at] = {tag, size_};
+    const std::uint32_t tag = tag_of(hash);
+    Slot& slot = slots_[locate(tag, equals)];
+    if (slot.number >= 0) return {slot.number, false};
+    slot = {tag, size_};
     return {size_++, true};
+  }
+
+  // The number of the thing that `equals`, or -1.
+  template <class Equals>
+  int look_up(std::uint64_t hash, Equals equals) const {
+    return slots_[locate(tag_of(hash), equals)].number;
   }
 
   int size() const { return size_; }
@@ -55,6 +58,19 @@ class Interner {
     std::uint32_t tag = 0;
     int number = -1;
   };
+
+  static std::uint32_t tag_of(std::uint64_t hash) {
+    return static_cast<std::uint32_t>(hash_with(hash_with(hash, 1), 2) >> 32);
+  }
+
+  template <class Equals>
+  std::size_t locate(std::uint32_t tag, Equals equals) const {
+    const std::size_t mask = slots_.size() - 1;
+    std::size_t at = tag & mask;
+    while (slots_[at].number >= 0 && !(slots_[at].tag == tag && equals(slots_[at].number)))
+      at = (at + 1) & mask;
+    return at;
+  }
 
   void grow() {
     const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(2 * slots_.size()));
