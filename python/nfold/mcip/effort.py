@@ -58,8 +58,8 @@ def _of_object(item: BasicObject, rows: Rows) -> Effort:
         return Effort(sizes, variables, variables * values[0])
     if not isinstance(rule, Batches):
         return Effort(len(rule), len(rule), len(rule))
-    if variables := partitions_of(rule, values, rows.largest):
-        return Effort(math.prod(count + 1 for count in values) - 1, variables, variables)
+    if listed := partitions_of(rule, values, rows.largest):
+        return Effort(math.prod(count + 1 for count in values) - 1, listed, listed)
     work = sum(count * length for count, length in zip(values, rule.lengths, strict=True))
     room = max(0, min(work, rows.largest - rule.setup)) // math.gcd(*rule.lengths)
     stages = sum(count.bit_length() for count in values)

@@ -88,6 +88,8 @@ class Formulation:
         """The prices at which everything costs the share of a machine that it fills."""
         covers = [room for form in self.forms if form.cover for room in form.cover.room]
         prices = [*self.rows.shares(self.keys), *(room / self.rows.bound for room in covers)]
+        if self._by_size:  # a machine costs its size, but in layers the modules pay for themselves
+            return [price * self.rows.bound * isinstance(self.rows, SizeRows) for price in prices]
         return [0.0] * len(prices) + [1 / self.rows.bound] if self._has_area_row else prices
 
     def solution(self, copies: Copies) -> Solution:

@@ -115,8 +115,8 @@ def build_mcip(
 ) -> MCIP:
     """The paper's MCIP for an instance and a target, unsolved. The arguments are as for `decide`.
 
-    Its `program()` has the attributes n, r, s, t and delta, and is feasible if the optimum is at
-    most T.
+    Its `program()` has the attributes n, r, s, t and delta. If some schedule has makespan T, that
+    program has a solution of at most machines·bound − free_space.
 
     Raises:
         InputError: As for `decide`, and when T is too small for an MCIP to be built at all.
@@ -194,7 +194,7 @@ def _too_large(epsilon: Fraction, sizes: str) -> InputError:
 
 
 def _solve(instance: Instance, trial: Trial, guarantee: Exact, run: Run) -> Decision:
-    answer = trial.solve(run.control, enough=trial.machines, seed=run.seed)
+    answer = trial.solve(run.control, enough=trial.limit, cutoff=trial.limit, seed=run.seed)
     result, schedule = solver._result(answer, run), None
     status: Literal["scheduled", "refuted", "unknown"]
     if trial.fits(answer):

@@ -44,6 +44,9 @@ class Trial:
         extra = self.machines // 4 + 2 if spare else 0
         self.mcip = self._pipeline.build(self._simplified, self.machines + extra)
 
+        self._by_size = self.mcip.minimize == "size"
+        room = self.machines * self.mcip.bound - self.mcip.free_space
+        self.limit = room if self._by_size else self.machines  # of the objective
         self.work = jobs.n * _WORK_PER_JOB
 
     @property
@@ -53,7 +56,9 @@ class Trial:
     @cached_property
     def formulation(self) -> Formulation:
         mcip = self.mcip
-        return Formulation(mcip.objects, self.grid.rows, mcip.machines, mcip.free_space)
+        return Formulation(
+            mcip.objects, self.grid.rows, mcip.machines, mcip.free_space, self._by_size
+        )
 
     def solve(self, control: _core.Control, work: float = math.inf, **options: Any) -> Answer:
         """The options are those of `_core.solve`. `work` limits the solver alone."""
@@ -66,16 +71,16 @@ class Trial:
         if self.grid.rounding == "nearest":
             return False
         by_prices = outcome.price_bound is not None and (
-            outcome.farkas or outcome.price_bound > self.machines * outcome.denominator
+            outcome.farkas or outcome.price_bound > self.limit * outcome.denominator
         )
         if by_prices or self.grid.rounding == "interpolate":
             return by_prices
-        return outcome.status == "infeasible" or (outcome.bound or 0) > self.machines
+        return outcome.status == "infeasible" or (outcome.bound or 0) > self.limit
 
     def fits(self, answer: Answer) -> bool:
         """Whether the answer has a solution to restore."""
-        used = answer.outcome.objective
-        return used is not None and used <= self.machines and self.grid.rounding != "interpolate"
+        value = answer.outcome.objective
+        return value is not None and value <= self.limit and self.grid.rounding != "interpolate"
 
     def excess(self, needed: float) -> float:
         """The machines needed beyond those there are, as a part of all that are at work."""

@@ -139,13 +139,13 @@ class Simplified:
     free_space: int  # the paper's L
 
     def mcip(self, objects: Sequence[BasicObject], machines: int) -> MCIP:
-        """The MCIP that needs at most `self.machines` machines if there is a (T̄, L)-schedule."""
+        """The paper minimises the size. A search learns more from the number of machines."""
         grid = self.grid
         return MCIP(
             objects,
             machines,
             grid.capacity,
-            minimize="machines",
+            minimize="size" if grid.rounding == "up" else "machines",
             free_space=grid.count(self.free_space),
             containers=grid.containers or None,
             layer=grid.layer or None,
