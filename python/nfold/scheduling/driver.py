@@ -13,7 +13,7 @@ from nfold.errors import InputError
 from nfold.exact import Exact, exact, shown, tidy
 from nfold.limits import MIN_EPS
 from nfold.scheduling.bounds import quick_bounds, simple_bound
-from nfold.scheduling.exhaustive import Exhaustive
+from nfold.scheduling.exhaustive import ExhaustivePacking, ExhaustiveSplitting
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.instance import Instance
 from nfold.scheduling.polish import LocalSearch, Refinement, Resequencing, tidy_up
@@ -126,7 +126,8 @@ def _auto(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
     head_start = _HEAD_START + _HEAD_START_PER_JOB * incumbent.jobs.n
     accounts = [
         Account(LocalSearch(incumbent, seed, gives_up=endless)),
-        Account(Exhaustive(incumbent), share=0.5),
+        Account(ExhaustivePacking(incumbent), share=0.3),
+        Account(ExhaustiveSplitting(incumbent)),
         Account(Resequencing(incumbent, seed), share=0.5, spent=head_start),
         Account(bounding, spent=head_start),
         Account(diving, share=0.3, spent=4 * head_start),

@@ -24,22 +24,14 @@ _BYTES_PER_SET = 16
 _BYTES_PER_FILLING = 256
 
 
-class Exhaustive(Resumable):
-    """Ends with a proven optimum in the class and splittable models; bounds the preemptive one."""
+class ExhaustivePacking(Resumable):
+    """For few jobs in the class model. It ends with a proven optimum."""
 
     def run(self) -> Iterator[bool]:
-        jobs = self.incumbent.jobs
-        if jobs.model == "class":
-            if jobs.n <= _MOST_JOBS_TO_PACK:
-                yield from self._pack()
-        elif jobs.n <= _MOST_JOBS_TO_SPLIT and (
-            _BYTES_PER_FILLING * (jobs.n << jobs.n) <= self.control.memory_bytes
-        ):
-            yield from self._bisect()
-
-    def _pack(self) -> Iterator[bool]:
         """Asks for a schedule just below the bound that would end the run, with ever more work."""
         incumbent, jobs = self.incumbent, self.incumbent.jobs
+        if jobs.model != "class" or jobs.n > _MOST_JOBS_TO_PACK:
+            return
         machines = min(jobs.m, jobs.n)
         in_doubles = (jobs.total_work + incumbent.makespan) * jobs.n < _EXACT_IN_DOUBLES
         affordable = math.log2(max(4, self.control.memory_bytes / 4 / _BYTES_PER_SET))
@@ -61,13 +53,25 @@ class Exhaustive(Resumable):
                 incumbent.offer_bound(T, _SOURCE, strict=True)
             yield True
 
-    def _bisect(self) -> Iterator[bool]:
-        incumbent = self.incumbent
+
+class ExhaustiveSplitting(Resumable):
+    """For few jobs or classes, each taken as one splittable job.
+
+    It ends with a proven optimum in the splittable model, and with a bound in the other two.
+    """
+
+    def run(self) -> Iterator[bool]:
+        incumbent, count = self.incumbent, len(self.incumbent.jobs.s)
+        if (
+            count > _MOST_JOBS_TO_SPLIT
+            or _BYTES_PER_FILLING * (count << count) > self.control.memory_bytes
+        ):
+            return
         high = incumbent.makespan  # no T from here up can be refuted
         at_goal = incumbent.eps > 0
         while True:
             low, high = incumbent.bound, min(high, incumbent.makespan)
-            if incumbent.jobs.model == "preemptive" and high - low <= low * (
+            if incumbent.jobs.model != "splittable" and high - low <= low * (
                 incumbent.eps / 16 or 1e-9
             ):
                 return
@@ -83,7 +87,9 @@ class Exhaustive(Resumable):
     def _decide(self, T: Fraction) -> Generator[bool, None, bool]:
         """Whether splittable jobs fit. T is above the simple bound, and so above every setup."""
         incumbent, jobs = self.incumbent, self.incumbent.jobs
-        p, s = ([time * T.denominator for time in times.tolist()] for times in (jobs.p, jobs.s))
+        p, s = (
+            [time * T.denominator for time in times.tolist()] for times in (jobs.class_work, jobs.s)
+        )
         machines_at_most = sum(a // (T.numerator - b) + 2 for a, b in zip(p, s, strict=True))
         in_doubles = machines_at_most * T.numerator < _EXACT_IN_DOUBLES
         splitting = (_core.Splitting if in_doubles else _core.LongSplitting)(
