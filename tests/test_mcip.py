@@ -3,7 +3,9 @@
 import doctest
 import itertools
 import random
+import runpy
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -203,3 +205,8 @@ def test_bad_input_names_its_place(make, message):
 
 def test_the_docstring_example_runs():
     assert doctest.testmod(mcip.problem) == (0, 4)
+
+
+def test_the_example_of_a_problem_of_one_s_own_runs(capsys):
+    runpy.run_path(str(Path(__file__).parents[1] / "examples" / "mcip_deliveries.py"))
+    assert capsys.readouterr().out.startswith("4 vans (optimal)")
