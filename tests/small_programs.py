@@ -127,12 +127,14 @@ class SmallProgram:
         return total
 
 
-def small_program(seed, *, missing_bounds=False):
+def small_program(seed, *, missing_bounds=False, huge_numbers=False):
     """A program that mixes all of Program's options. About one in four is infeasible."""
     rng = random.Random(seed)
     uniform, maximize = rng.random() < 0.6, rng.random() < 0.3
     r = rng.choice([0, 1, 1, 2, 2] if missing_bounds else [0, 1, 1, 2, 2, 3, 4])
     maker = _BrickMaker(rng, r, maximize, missing_bounds)
+    if huge_numbers:
+        maker.magnify()
     bricks, top = [], [0] * r
     for _ in range(rng.randint(1, 3 if missing_bounds or r > 2 else 5)):
         if not uniform and rng.random() < 0.7:
@@ -161,6 +163,18 @@ class _BrickMaker:
         self.squares = rng.choice([[0], [0], [0, 1, 2, 5]])
         self.costs = rng.choice([(0, 0), (0, 1), (99, 101), (-5, 5), (-5, 5), (-1000, 1000)])
         self.unit = rng.choice([1, 1, 1, Fraction(1, 100), Fraction(2, 3)])
+        self.offset = 0
+        self.reshape()
+
+    def magnify(self):
+        """Numbers near the limit and costs that a float cannot tell apart, in small boxes."""
+        rng, most = self.rng, 10**17
+        self.delta, self.offset = rng.choice(
+            [(3, 10**15), (1000, 10**12), (10**6, 10**9), (10**15, 0)]
+        )
+        self.costs = rng.choice([self.costs, (-most, most), (most, most + 3)])
+        self.squares = rng.choice([[0], [0], [0, 1], [0, 10**9]])
+        self.unit = 1
         self.reshape()
 
     def reshape(self):
@@ -177,7 +191,7 @@ class _BrickMaker:
         A1, A2 = self.blocks
         if self.own_blocks:
             A1, A2 = self._block(self.r), self._block(len(self.sense2))
-        lower = [rng.choice([0, 0, -1, -3, 1]) for _ in range(t)]
+        lower = [self.offset + rng.choice([0, 0, -1, -3, 1]) for _ in range(t)]
         upper = [low + rng.choice([0, 1, 1, 2, 3]) for low in lower]
         point = [rng.randint(low, high) for low, high in zip(lower, upper, strict=True)]
         if self.missing_bounds:

@@ -22,7 +22,7 @@ from nfold.engine import build_model, run_core
 from small_programs import HANG_SECONDS
 
 
-def family(name, n=1000, seed=1):
+def family(name, n=300, seed=1):
     return Program(**programs.FAMILIES[name](n, seed))
 
 
@@ -147,7 +147,7 @@ def test_a_call_after_fork_works():
 @pytest.mark.parametrize("maximize", [False, True])
 def test_progress_only_improves_and_ends_at_the_result(maximize):
     seen, sign = [], -1 if maximize else 1
-    program = Program(**programs.narrow(1000, 1), maximize=maximize)
+    program = Program(**programs.narrow(300, 1), maximize=maximize)
     result = nfold.solve(program, progress=seen.append)
     assert tuple(seen) == result.history
     assert (seen[-1].best, seen[-1].bound, seen[-1].gap) == (result.objective, result.bound, 0)

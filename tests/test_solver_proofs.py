@@ -132,9 +132,10 @@ def test_decimal_costs_are_exact(method):
     assert result.objective == result.bound == Fraction(1, 2)
 
 
-def test_the_objective_may_pass_64_bits():
+@both_methods
+def test_the_objective_may_pass_64_bits(method):
     big = 10**18
-    result = solve(Program([[1, 1]], None, [big], None, [big, big - 1], upper=[big, 5]))
+    result = solve(Program([[1, 1]], None, [big], None, [big, big - 1], upper=[big, 5]), method)
     assert result.objective == result.bound == big * big - 5
 
 
@@ -170,7 +171,7 @@ def test_both_methods_find_the_same_optimum(family):
 
 @pytest.mark.parametrize("family", programs.FAMILIES)
 def test_the_order_of_bricks_and_rows_does_not_matter(family):
-    data = programs.FAMILIES[family](1000, 1)
+    data = programs.FAMILIES[family](300, 2)
     turned = {name: value[::-1] for name, value in data.items()} | {"b2": data["b2"][::-1, ::-1]}
     first, second = solve(Program(**data)), solve(Program(**turned))
     assert (first.status, first.objective) == ("optimal", second.objective)

@@ -77,9 +77,10 @@ def assert_ray_improves_for_ever(small, result):
     assert slope > 0 if small.maximize else slope < 0
 
 
-def test_bounded_programs_agree_with_brute_force(method):
+@pytest.mark.parametrize("huge_numbers", [False, True])
+def test_bounded_programs_agree_with_brute_force(method, huge_numbers):
     def check(seed):
-        small = small_program(seed)
+        small = small_program(seed, huge_numbers=huge_numbers)
         result, optimum = solve(small, method), small.optimum()
         assert result.status == ("infeasible" if optimum is None else "optimal")
         assert result.stopped_by == "goal"
@@ -87,7 +88,7 @@ def test_bounded_programs_agree_with_brute_force(method):
         assert_prices_prove_their_bound(small, result)
         return result.status
 
-    assert set(each_seed(check)) == {"optimal", "infeasible"}
+    assert set(each_seed(check, share=4 if huge_numbers else 1)) == {"optimal", "infeasible"}
 
 
 def test_programs_with_missing_bounds_are_never_beaten_by_brute_force(method):
