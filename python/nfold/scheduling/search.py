@@ -90,16 +90,14 @@ class _Search:
         if self.jobs.m >= _MANY_MACHINES:
             yield from self._scout()
         for rows in _LEVELS:
-            first, *others = self._shapes(rows, "interpolate")
-            yield from self._raise_bound(first, rows)
-            yield
+            for shape in self._shapes(rows, "interpolate"):
+                yield from self._raise_bound(shape, rows)
+                yield
             # What is left of the gap may be the schedule's, and the next steps cost more.
             while self.dived < rows and _advance(self.diving):
                 yield
                 if goal(self.incumbent) < self.unrefuted:
-                    yield from self._try_goal(first, rows)
-            for shape in others:
-                yield from self._raise_bound(shape, rows)
+                    yield from self._try_goal(shape, rows)
             if self.jobs.n <= _MOST_JOBS_TO_BRANCH * (rows // _LEVELS[0]):
                 yield from self._branch(rows)
 
@@ -197,12 +195,15 @@ class _Search:
         """Try targets from just above the threshold upwards, until the jobs fit."""
         incumbent = self.incumbent
         failed = max(self.threshold or 0, float(incumbent.bound))
-        stride = max(self.eps / 8, _FIRST_DIVE / rows)
+        stride, tried = max(self.eps / 8, _FIRST_DIVE / rows), None
         for _ in range(_MOST_DIVES):
             T = max(target_near(incumbent, failed * (1 + stride)), incumbent.bound)
             if incumbent.done or incumbent.makespan <= T * (1 + Fraction(1, 4 * rows)):
                 return
-            dived = yield from self._dive_at(shape(T), rows)
+            if tried == T:  # whole targets can be further apart than a stride
+                failed = float(T + 1)
+                continue
+            dived, tried = (yield from self._dive_at(shape(T), rows)), T
             if dived.fits:
                 return
             failed = float(T) * (1 + min(dived.excess / 2, _FIRST_STRIDE))

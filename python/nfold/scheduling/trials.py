@@ -131,7 +131,7 @@ class _Memory:
         old, new = _sizes(self.formulation), _sizes(formulation)
         if not len(old):
             return {}
-        markup = np.divide(self.prices, self.formulation.area_prices())[: len(old)]
+        markup = np.divide(self.prices[: len(old)], self.formulation.area_prices()[: len(old)])
         prices = np.array(formulation.area_prices())
         prices[: len(new)] *= np.interp(new, old, markup)
         # Each slot shrinks to a size that still occurs, so a configuration still fits.

@@ -31,7 +31,8 @@ _LONG = 1 / 8
 # Other classes list about so many partitions for each row, and always those of so few jobs.
 _LISTED = 100
 _ALWAYS_LISTED = 4
-_ARCS = 5000  # for each row, in the networks of all classes together
+# The networks of all classes have this many arcs for each row, or a quarter where speed counts.
+_ARCS = 6000
 _JOB_ROWS_PER_ROW = 2
 _JOB_ROWS = 220
 _LAYERS_PER_ROW = 3
@@ -45,6 +46,8 @@ def sized_grid(
     Without `job_rows`, every large class is cut like a splittable job. That forgets its jobs, but
     knows that the class has a whole number of batches. Either can matter more.
     """
+    if jobs.model == "class" and T.denominator == 1 and 0 < T <= 2 * rows:
+        rows = int(T) * max(1, rows // int(T))  # so that no whole time lies between two sizes
     step = _UNITS_IN_A_STEP
     unit = T / (rows * step)
     grid = Grid(T, unit, T, rounding, step=step, grain=step, setup_grain=step)
@@ -124,8 +127,11 @@ def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int, job_rows: bool) -> Gr
         listed -= 1
     fluid = has_setup & (counts > np.where(coarse, MOST_JOBS_TO_LIST, listed))
     large = has_setup & (counts > MOST_JOBS_TO_LIST)
-    few_jobs = job_rows and jobs.n <= _JOB_ROWS
-    whole = _in_networks(jobs, grid, lengths, large & (coarse | few_jobs), _ARCS * rows)
+    if job_rows and grid.rounding == "interpolate":
+        wanted, arcs = large & (coarse | (jobs.n <= _JOB_ROWS)), _ARCS * rows
+    else:
+        wanted, arcs = large & coarse, _ARCS * rows // 4
+    whole = _in_networks(jobs, grid, lengths, wanted, arcs)
     fluid[whole] = large[whole] = False
     grid = replace(grid, whole=frozenset(whole))
     most_rows, short = max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows), _SHORT_STEPS * grid.step

@@ -135,6 +135,8 @@ def round_times(setup: int, work: int, grid: Grid) -> tuple[int, int]:
             return 0, work
         units = grid.layer if setup >= grid.tick(grid.big_setup) else 1
         return grid.count(setup, units) * units, work
+    if grid.rounding == "nearest" and not grid.layer and not setup and work:
+        setup, work = 1, work - 1  # or jobs are cut for nothing, and their pieces are hard to order
     setup, work = grid.round_job(setup, work)
     if grid.layer and grid.rounding == "down" and setup:
         return setup - 1, work + 1
