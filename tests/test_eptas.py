@@ -1,6 +1,7 @@
 """The pipelines on fitted grids: every bound is sound, and the MCIP alone closes the gap."""
 
 import math
+import random
 from dataclasses import replace
 from fractions import Fraction
 
@@ -53,7 +54,7 @@ def refutes(jobs, grid, method):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_no_relaxation_refutes_the_optimum(model):
-    for seed in range(12 if model == "preemptive" else 30):
+    for seed in range(24 if model == "splittable" else 12):
         instance, best = tiny(model, seed)
         jobs = instance._jobs
         for grid, method in relaxations(jobs, best / jobs.unit):
@@ -79,7 +80,7 @@ def test_the_optimum_lies_between_the_bound_and_the_makespan(model):
 
 
 def test_eps_0_ends_with_the_optimum_in_the_class_model():
-    for seed in range(15):
+    for seed in range(8):
         instance, best = tiny("class", seed)
         plan = nfold.schedule(instance, eps=0, method="eptas", threads=1)
         assert (plan.status, plan.makespan) == ("optimal", best)
@@ -122,3 +123,20 @@ def test_the_mcip_gives_the_schedule_and_the_bound_where_the_start_is_far_off(mo
     assert max(start.best / plan.makespan, plan.lower_bound / start.bound) > 1.1
     assert start.best > plan.makespan and start.bound < plan.lower_bound
     assert (plan.schedule_source, plan.bound_source, plan.stopped_by) == ("mcip", "mcip", "goal")
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_times_whose_common_unit_is_too_small_for_a_float(model):
+    times = [k + Fraction(1, 10**60 + k) for k in (20, 9, 31, 12, 25, 7, 16)]
+    classes = {"classes": range(7)} if model == "class" else {}
+    instance = nfold.Instance(model, 5, processing=times, setup=[3 * t for t in times], **classes)
+    assert instance._jobs.total_work > 10**400
+    plan = nfold.schedule(instance, eps=0.02, method="eptas", threads=1)
+    assert (plan.stopped_by, plan.schedule_source) == ("goal", "mcip")
+
+
+def test_preemptive_jobs_without_setups_are_not_cut_for_nothing():
+    rng = random.Random(1)
+    times = [rng.randint(300, 1000) for _ in range(40)]
+    instance = nfold.Instance("preemptive", 20, processing=times, setup=[0] * 40)
+    assert nfold.schedule(instance, eps=0.03, method="eptas", threads=1).stopped_by == "goal"

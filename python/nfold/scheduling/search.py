@@ -26,7 +26,7 @@ from nfold.scheduling.models.fitted import (
 )
 from nfold.scheduling.models.grid import Grid, Refuted
 from nfold.scheduling.models.setup_classes import batches_as_jobs
-from nfold.scheduling.targets import Probe, goal, next_target, root, target_near
+from nfold.scheduling.targets import Probe, approximate, goal, next_target, root, target_near
 from nfold.scheduling.trial import Trial
 from nfold.scheduling.trials import SOURCE, Dived, Steps, Trials
 
@@ -40,6 +40,9 @@ _RELAXING, _ROUNDS = 5e8, 5
 _DIVING = 3e9
 _BRANCHING = 1e8
 _MOST_PROBES = 10
+# In steps: how near a level's bound must come to its threshold, and how far off that may be.
+_TOLERANCE = 0.03
+_WITHIN_REACH = 0.05
 _MOST_DIVES = 8
 _MOST_REPACKS = 3
 _FIRST_DIVE = 0.45  # steps above the threshold: about what rounding and the dive lose
@@ -79,7 +82,7 @@ def mcip_steps(incumbent: Incumbent, seed: int) -> tuple[_Side, _Side]:
 class _Search:
     def __init__(self, trials: Trials) -> None:
         self.trials, self.incumbent, self.jobs = trials, trials.incumbent, trials.incumbent.jobs
-        self.eps = float(self.incumbent.eps)
+        self.eps, self._float = float(self.incumbent.eps), partial(approximate, self.incumbent)
         self.threshold: float | None = None  # about where the relaxation begins to have a solution
         self.start: float | None = None  # a first guess at it
         self.unrefuted = math.inf  # the least T that the relaxation is known to allow
@@ -96,7 +99,7 @@ class _Search:
             # What is left of the gap may be the schedule's, and the next steps cost more.
             while self.dived < rows and _advance(self.diving):
                 yield
-                if goal(self.incumbent) < self.unrefuted:
+                if self._float(goal(self.incumbent)) < self.unrefuted:
                     yield from self._try_goal(shape, rows)
             if self.jobs.n <= _MOST_JOBS_TO_BRANCH * (rows // _LEVELS[0]):
                 yield from self._branch(rows)
@@ -126,7 +129,7 @@ class _Search:
     def _scout(self) -> Steps[None]:
         """Grids for schedules are far cheaper to price. They find the threshold and warm prices."""
         incumbent, rows, probes = self.incumbent, _LEVELS[0], list[Probe]()
-        guess = float(incumbent.bound) * (1 + _FIRST_STRIDE)
+        guess = self._float(incumbent.bound) * (1 + _FIRST_STRIDE)
         for _ in range(2):
             T = min(max(target_near(incumbent, guess), incumbent.bound), goal(incumbent))
             try:
@@ -136,7 +139,7 @@ class _Search:
             answer = yield from self.trials.solve(trial, _RELAXING, _ROUNDS, method="relax")
             if answer.outcome.mixture_cost is None:
                 return
-            probes.append(Probe(float(T), trial.excess(answer.outcome.mixture_cost)))
+            probes.append(Probe(self._float(T), trial.excess(answer.outcome.mixture_cost)))
             guess = root(probes) or guess
             if abs(probes[-1].excess) < _FIRST_STRIDE / 2:
                 break
@@ -149,8 +152,8 @@ class _Search:
     def _raise_bound(self, shape: _Shape, rows: int) -> Steps[None]:
         """Close in on the largest T that the relaxation refutes."""
         incumbent, probes, high = self.incumbent, list[Probe](), math.inf
-        low = float(incumbent.bound)
-        tolerance = low * max(self.eps / 10, 0.03 / rows)
+        low = self._float(incumbent.bound)
+        tolerance = low * max(self.eps / 10, _TOLERANCE / rows)
         guess: float | None = max(self.start or low * (1 + _FIRST_STRIDE), low + tolerance)
         if self.threshold is not None:
             guess = max(self.threshold, low) + 2 * tolerance
@@ -158,23 +161,24 @@ class _Search:
             if guess is None or incumbent.done:
                 break
             T = min(max(target_near(incumbent, guess), incumbent.bound), goal(incumbent))
-            if incumbent.bound > T or high <= T:
+            if incumbent.bound > T or high <= self._float(T):
                 break
             refuted, excess = yield from self._relax(shape(T), rows)
             if not refuted:
-                high = float(T)
+                high = self._float(T)
             if excess is not None:
-                probes.append(Probe(float(T), excess))
-            top = min(high, float(incumbent.makespan))
-            guess = next_target(probes, float(incumbent.bound), top, tolerance)
+                probes.append(Probe(self._float(T), excess))
+            top = min(high, self._float(incumbent.makespan))
+            guess = next_target(probes, self._float(incumbent.bound), top, tolerance)
         self.unrefuted = high
-        self.threshold = max(float(incumbent.bound), min(high, root(probes) or 0))
+        self.threshold = max(self._float(incumbent.bound), min(high, root(probes) or 0))
 
     def _try_goal(self, shape: _Shape, rows: int) -> Steps[None]:
         """A better schedule has brought the goal within reach of a grid that was already tried."""
         T = goal(self.incumbent)
-        if self.threshold and self.incumbent.bound <= T <= self.threshold * (1 + 0.05 / rows):
-            self.unrefuted = float(T)
+        reach = (self.threshold or 0) * (1 + _WITHIN_REACH / rows)
+        if self.incumbent.bound <= T and self._float(T) <= reach:
+            self.unrefuted = self._float(T)
             yield from self._relax(shape(T), rows)
 
     def _relax(self, grid: Grid, rows: int) -> Steps[tuple[bool, float | None]]:
@@ -194,19 +198,19 @@ class _Search:
     def _dive(self, shape: _Shape, rows: int) -> Steps[None]:
         """Try targets from just above the threshold upwards, until the jobs fit."""
         incumbent = self.incumbent
-        failed = max(self.threshold or 0, float(incumbent.bound))
+        failed = max(self.threshold or 0, self._float(incumbent.bound))
         stride, tried = max(self.eps / 8, _FIRST_DIVE / rows), None
         for _ in range(_MOST_DIVES):
             T = max(target_near(incumbent, failed * (1 + stride)), incumbent.bound)
             if incumbent.done or incumbent.makespan <= T * (1 + Fraction(1, 4 * rows)):
                 return
             if tried == T:  # whole targets can be further apart than a stride
-                failed = float(T + 1)
+                failed = self._float(T + 1)
                 continue
             dived, tried = (yield from self._dive_at(shape(T), rows)), T
             if dived.fits:
                 return
-            failed = float(T) * (1 + min(dived.excess / 2, _FIRST_STRIDE))
+            failed = self._float(T) * (1 + min(dived.excess / 2, _FIRST_STRIDE))
             stride *= 1 if dived.excess else _STRIDE_GROWTH
 
     def _dive_at(self, grid: Grid, rows: int) -> Steps[Dived]:
@@ -241,7 +245,7 @@ class _Search:
                 layout = Layout.assigned(self.jobs, machine_of_batch[batch_of_job])
             if dived.fits:
                 break
-            T = Fraction(math.ceil(T * (1 + dived.excess / 2 + 0.2 / rows)))
+            T = Fraction(math.ceil(T * Fraction(1 + (dived.excess + _FIRST_DIVE / rows) / 2)))
         return layout
 
     def _branch(self, rows: int) -> Steps[None]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from nfold.scheduling.incumbent import Incumbent
 
 _BITS = 18  # of a target; more would only lengthen the fractions in a schedule
+_FLOAT_BITS = 900
 _MOST_SECANTS = 5
 # The machines needed fall about as fast as T grows. Outside this range they jump or stand still.
 _ELASTICITY = (0.3, 4.0)
@@ -22,11 +23,25 @@ class Probe(NamedTuple):
     excess: float  # the machines that it needs beyond those there are, as a part of them
 
 
-def target_near(incumbent: Incumbent, T: float | Fraction) -> Fraction:
-    """A number near T with a short fraction, or a whole one where makespans are whole."""
+def _scale(incumbent: Incumbent) -> int:
+    return 1 << max(0, incumbent.jobs.total_work.bit_length() - _FLOAT_BITS)
+
+
+def approximate(incumbent: Incumbent, time: Fraction) -> float:
+    """A time as a float. Exact times can have too many digits for that, and are scaled down."""
+    return float(time / _scale(incumbent))
+
+
+def target_near(incumbent: Incumbent, guess: float) -> Fraction:
+    """The target for an approximate time."""
+    return _short(incumbent, Fraction(guess) * _scale(incumbent))
+
+
+def _short(incumbent: Incumbent, T: Fraction) -> Fraction:
+    """A whole number where makespans are whole, and else a short fraction that is at least T."""
     if incumbent.jobs.model == "class":
         return Fraction(math.floor(T))
-    unit = Fraction(2) ** (math.frexp(T)[1] - _BITS)
+    unit = Fraction(2) ** (T.numerator.bit_length() - T.denominator.bit_length() - _BITS)
     return math.ceil(T / unit) * unit
 
 
@@ -35,7 +50,7 @@ def goal(incumbent: Incumbent) -> Fraction:
     if incumbent.jobs.model == "class":
         return Fraction(math.ceil(incumbent.needed) - 1)
     below = incumbent.makespan * (1 - Fraction(4, 2**_BITS))
-    return target_near(incumbent, min(incumbent.needed, below))
+    return _short(incumbent, min(incumbent.needed, below))
 
 
 def root(probes: list[Probe]) -> float | None:

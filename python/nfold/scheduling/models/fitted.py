@@ -90,6 +90,8 @@ def layered_grid(T: Fraction, rows: int, rounding: Rounding) -> Grid:
 
 def _shares(times: Wholes, T: Fraction) -> NDArray[np.float64]:
     """Times as parts of T. They only steer the choice of a grid."""
+    if times.dtype == object:  # these may be too large for a float
+        return np.asarray(times * T.denominator / T.numerator, np.float64)
     return np.asarray(times / float(T), np.float64)
 
 
