@@ -7,7 +7,7 @@ INSTALL := "$(BIN)/python" -m pip install --quiet --no-build-isolation \
 	-Cbuild-dir=build -Ccmake.define.NFOLD_WERROR=$(WERROR) --editable
 export PATH := $(BIN):$(PATH)
 
-.PHONY: build demo test bench lint format clean
+.PHONY: bench-schedules build demo test bench lint format clean
 
 build: .venv/built-$(WERROR)
 
@@ -39,6 +39,9 @@ test: build
 # Options go in ARGS, as in: make bench ARGS="--sizes 100 --seeds 1 2 3"
 bench: build .venv/rivals
 	"$(BIN)/python" -m bench.programs $(ARGS)
+
+bench-schedules: build .venv/rivals
+	"$(BIN)/python" -m bench.schedules $(ARGS)
 
 lint: build .venv/linters
 	"$(BIN)/ruff" check .

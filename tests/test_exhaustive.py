@@ -45,6 +45,20 @@ def test_with_more_jobs_no_other_method_finds_a_schedule_below_its_bound(model):
         assert bound == makespan <= annealed(data), data
 
 
+def test_a_planted_schedule_of_over_64_jobs_is_not_refuted():
+    """Machines that are exactly full, of classes that each span several of them."""
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        p, classes, setup = [], [], rng.integers(1, 9, 12).tolist()
+        for machine in range(30):
+            kinds = sorted({machine * 2 // 5, min(11, (machine * 2 + 1) // 5)})
+            work = 40 - sum(setup[k] for k in kinds)
+            p += np.diff([0, *np.sort(rng.integers(0, work, 2)), work]).tolist()
+            classes += [kinds[0], kinds[0], kinds[-1]]
+        control = _core.Control().limited(work=2e7)
+        assert _core.Packing(p, setup, classes, 12).solve(30, 40, control) != []
+
+
 def annealed(data):
     jobs = nfold.Instance(**data)._jobs
     incumbent = Incumbent(jobs, 0, starting_layout(jobs), *simple_bound(jobs))

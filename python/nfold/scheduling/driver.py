@@ -126,7 +126,7 @@ def _auto(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
     head_start = _HEAD_START + _HEAD_START_PER_JOB * incumbent.jobs.n
     accounts = [
         Account(LocalSearch(incumbent, seed, gives_up=endless)),
-        Account(ExhaustivePacking(incumbent), share=0.3),
+        Account(ExhaustivePacking(incumbent), share=0.7),
         Account(ExhaustiveSplitting(incumbent)),
         Account(Resequencing(incumbent, seed), share=0.5, spent=head_start),
         Account(bounding, spent=head_start),

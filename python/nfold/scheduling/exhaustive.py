@@ -14,13 +14,13 @@ from nfold.scheduling.layout import Layout
 from nfold.scheduling.steps import Resumable
 
 _SOURCE = "exhaustive search"
-_MOST_JOBS_TO_PACK = 64  # a set of jobs is one machine word
+_MOST_JOBS_TO_PACK = 128  # a set of jobs is two machine words
 _MOST_JOBS_TO_SPLIT = 15  # one decision then takes about a second
 # Whole numbers below this, and their sums and quotients, are exact in doubles.
 _EXACT_IN_DOUBLES = 2**50
 _FIRST_WORK = 2e6
-_MOST_MEMORY_BITS = 22
-_BYTES_PER_SET = 16
+_MOST_MEMORY_BITS = 21
+_BYTES_PER_SET = 24
 _BYTES_PER_FILLING = 256
 
 
