@@ -86,6 +86,7 @@ class _Search:
         self.threshold: float | None = None  # about where the relaxation begins to have a solution
         self.start: float | None = None  # a first guess at it
         self.unrefuted = math.inf  # the least T that the relaxation is known to allow
+        self.by_layers = False  # the time line gave the better bound, so it is refined first
         self.dived = 0  # the rows of the last level whose dives are over
         self.bounding, self.diving = self._bounding(), self._diving()
 
@@ -94,8 +95,12 @@ class _Search:
             yield from self._scout()
         for rows in _LEVELS:
             for shape in self._shapes(rows, "interpolate"):
+                before = self.incumbent.bound
                 yield from self._raise_bound(shape, rows)
                 yield
+            if self._in_layers(2 * rows) and (self.by_layers or before < self.incumbent.bound):
+                self.by_layers = True
+                continue
             # What is left of the gap may be the schedule's, and the next steps cost more.
             while self.dived < rows and _advance(self.diving):
                 yield
@@ -122,7 +127,8 @@ class _Search:
             fluid = partial(detailed, job_rows=False)
             if fluid(T) != detailed(T):
                 yield fluid
-        yield detailed
+        if not (self.by_layers and rounding == "interpolate" and self._in_layers(rows)):
+            yield detailed
         if self._in_layers(rows if rounding == "interpolate" else 2 * rows):
             yield partial(layered_grid, rows=rows, rounding=rounding)
 

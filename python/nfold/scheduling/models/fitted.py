@@ -69,14 +69,8 @@ def is_mostly_large_classes(jobs: Jobs) -> bool:
 
 
 def whole_grid(jobs: Jobs, T: Fraction, units: int) -> Grid:
-    """A relaxation with at most `units` units, for a target of T or a little more.
-
-    If the jobs' own unit is coarse enough, it is divided evenly and nothing is rounded.
-    """
-    unit = T / units
-    if units >= T:
-        unit = Fraction(1, 1 if jobs.model == "class" else math.floor(units / T))
-        T = math.ceil(T / unit) * unit
+    """A relaxation with at most `units` units, for a target of T or a little more."""
+    T, unit = _aligned(T, units, divisible=jobs.model != "class")
     return Grid(T, unit, T, "down", small_setup=unit, small_job=unit, tiny_job=unit)
 
 
@@ -84,8 +78,16 @@ def layered_grid(T: Fraction, rows: int, rounding: Rounding) -> Grid:
     """A time line for preemptive jobs. A bound needs fine layers, but few prices."""
     if rounding != "interpolate":
         return Grid(T, T / rows, T, rounding, layer=1)
-    unit = T / (_LAYERS_PER_ROW * rows)
+    T, unit = _aligned(T, _LAYERS_PER_ROW * rows)
     return Grid(T, unit, T, rounding, unit, small_job=unit, layer=1, stretches=max(1, rows // 4))
+
+
+def _aligned(T: Fraction, units: int, divisible: bool = True) -> tuple[Fraction, Fraction]:
+    """A target and its unit. If the jobs' own unit can be divided evenly, nothing is rounded."""
+    if units < T:
+        return T, T / units
+    unit = Fraction(1, math.floor(units / T) if divisible else 1)
+    return math.ceil(T / unit) * unit, unit
 
 
 def _shares(times: Wholes, T: Fraction) -> NDArray[np.float64]:
