@@ -6,7 +6,7 @@ NFOLD_PROGRAMS sets how many programs each test tries, and NFOLD_FIRST_SEED wher
 import os
 from collections import Counter
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import pytest
 
@@ -29,6 +29,12 @@ def each_seed(check, share=1):
         except Exception as error:
             raise AssertionError(f"seed {seed} fails") from error
     return answers
+
+
+@cache
+def optimum_of(seed, **kind):
+    """Brute force takes longer than solving, so the tests share it."""
+    return small_program(seed, **kind).optimum()
 
 
 def solve(small, method, **options):
@@ -81,7 +87,7 @@ def assert_ray_improves_for_ever(small, result):
 def test_bounded_programs_agree_with_brute_force(method, huge_numbers):
     def check(seed):
         small = small_program(seed, huge_numbers=huge_numbers)
-        result, optimum = solve(small, method), small.optimum()
+        result, optimum = solve(small, method), optimum_of(seed, huge_numbers=huge_numbers)
         assert result.status == ("infeasible" if optimum is None else "optimal")
         assert result.stopped_by == "goal"
         assert_true(small, result, optimum)
@@ -94,7 +100,7 @@ def test_bounded_programs_agree_with_brute_force(method, huge_numbers):
 def test_programs_with_missing_bounds_are_never_beaten_by_brute_force(method):
     def check(seed):
         small = small_program(seed, missing_bounds=True)
-        result, nearby = solve(small, method), small.optimum()
+        result, nearby = solve(small, method), optimum_of(seed, missing_bounds=True)
         assert result.stopped_by == "goal"
         if result.status == "infeasible":
             assert nearby is None
@@ -123,7 +129,7 @@ def test_the_worst_solution_as_a_start_still_leads_to_the_optimum(method):
         counted = any(brick.count > 1 for brick in small.bricks)
         result = solve(small, method, start=worst if counted or seed % 2 else worst.x)
         assert result.status == "optimal"
-        assert_true(small, result, small.optimum())
+        assert_true(small, result, optimum_of(seed, huge_numbers=False))
         return result.status
 
     assert each_seed(check, share=4)["optimal"]
@@ -132,7 +138,7 @@ def test_the_worst_solution_as_a_start_still_leads_to_the_optimum(method):
 def test_a_run_with_a_gap_ends_within_it(method):
     def check(seed):
         small, gap = small_program(seed), [0.01, 0.3, Fraction(2, 3), 5][seed % 4]
-        result, optimum = solve(small, method, gap=gap), small.optimum()
+        result, optimum = solve(small, method, gap=gap), optimum_of(seed, huge_numbers=False)
         assert result.stopped_by == "goal"
         assert_true(small, result, optimum)
         if optimum is not None:
@@ -148,7 +154,7 @@ def test_a_stop_at_any_poll_leaves_every_claim_true(method, monkeypatch):
 
     def check(seed):
         small = small_program(seed)
-        optimum = small.optimum()
+        optimum = optimum_of(seed, huge_numbers=False)
         for poll in (1, 2, 3, 4, 5, 6, 8, 11, 15, 20, 30, 50):
             monkeypatch.setattr(_core, "Control", partial(control, interrupt_at_poll=poll))
             try:

@@ -85,7 +85,7 @@ class Gatherer {
   void add_jumps(Group& group, const Copies& siblings) {
     const Brick& brick = problem_.bricks[group.brick];
     const std::size_t most =
-        std::max<std::size_t>(32, most_moves_ / (brick.domain->takes_any_squares() ? 64 : 4));
+        std::max<std::size_t>(32, most_moves_ / (brick.domain->takes_any_squares() ? 128 : 8));
     weigher_.visit(brick, [&]<class V>(const Objective<V>& objective) {
       best_ = group.point;
       const Minimum<V> minimum = brick.domain->minimize(objective, best_, nullptr);

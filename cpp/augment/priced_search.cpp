@@ -10,7 +10,7 @@ namespace {
 constexpr double kGrowth = 0.25;
 constexpr std::size_t kSmallTable = 200;
 
-constexpr std::size_t kStatesPerMove = 16;  // sets how many moves are worth gathering
+constexpr std::size_t kStatesPerMove = 4;  // sets how many moves are worth gathering
 constexpr std::size_t kMostMoves = 1 << 17;
 constexpr int kMostRounds = 200;
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "augment/choices.hpp"
+#include "augment/descent.hpp"
 #include "support/lattice.hpp"
 
 namespace nfold {
@@ -77,7 +78,17 @@ class Selector {
         finding.bound = selection.cost <= enough ? 0 : selection.cost;
       }
     }
-    if (selection.moves) finding.moves = with_free_moves(*selection.moves);
+    if (!selection.moves) return finding;
+    MoveCounts counts;
+    for (const int index : *selection.moves) counts.emplace_back(meanings_[index]);
+    // Most ties can be made only once and forwards, which the lattice does not know.
+    MoveCounts with_ties = counts;
+    if (freedom_ == Freedom::all_ties &&
+        finish_with_ties(around_, with_ties, most_states, control_)) {
+      finding.moves = std::move(with_ties);
+    } else {
+      finding.moves = with_free_moves(std::move(counts));
+    }
     return finding;
   }
 
@@ -197,15 +208,11 @@ class Selector {
     }
   }
 
-  std::optional<MoveCounts> with_free_moves(const std::vector<int>& chosen) const {
+  std::optional<MoveCounts> with_free_moves(MoveCounts counts) const {
     const std::size_t size = rows_ + generators_.size();
-    MoveCounts counts;
     IntegerVector rest = padded(around_.target, size);
-    for (const int index : chosen) {
-      const auto [move, times] = meanings_[index];
-      counts.emplace_back(move, times);
+    for (const auto& [move, times] : counts)
       subtract_multiple(rest, times, padded(move->shift, size));
-    }
     Lattice lattice(rows_);
     for (std::size_t i = 0; i < generators_.size(); ++i) {
       IntegerVector vector = padded(generators_[i]->shift, size);

@@ -11,7 +11,7 @@ enum class Freedom {
   none,       // every choice fits; what is too much is left out, and then there is no bound
   plentiful,  // free moves with much room may be made any number of times, forwards or backwards
   repeats,    // each move may be made as often as it has room, whatever the others do
-  all_ties,   // so may all free moves
+  all_ties,   // every free move may be made any number of times, forwards or backwards
 };
 
 struct Finding {

@@ -233,6 +233,34 @@ class Diagram : public DomainOf<Diagram> {
 
 }  // namespace
 
+Attempt try_box(const Region& region, double most_points, Control& control) {
+  const int width = region.width();
+  double volume = 1;
+  for (int k = 0; k < width; ++k)
+    volume *= static_cast<double>(Wide{region.upper[k]} - region.lower[k] + 1);
+  if (volume > most_points || width == 0) return {};
+  std::vector<Point> points;
+  Point x = region.lower;
+  for (int k = 0; k < width;) {
+    control.tick(50 + 10 * static_cast<Int>(region.A2().entries().size()));
+    if (region.contains(x)) points.push_back(x);
+    for (k = 0; k < width && x[k] == region.upper[k]; ++k) x[k] = region.lower[k];
+    if (k < width) ++x[k];
+  }
+  if (points.empty()) return {nullptr, true};
+  // Each point is a path of its own.
+  const int count = static_cast<int>(points.size());
+  Graph graph;
+  for (int k = 0; k < width; ++k) {
+    for (int i = 0; i < count; ++i) {
+      graph.arcs.push_back({points[i][k], k, 1 + k * count + (k + 1 < width ? i : 0)});
+      if (k > 0 || i + 1 == count) graph.end_node();
+    }
+  }
+  graph.end_node();
+  return {std::make_shared<Diagram>(region, std::move(graph))};
+}
+
 Attempt try_diagram(const Region& region, std::size_t most_arcs, Control& control) {
   if (!region.fits_int()) return {};
   std::optional<Graph> graph = Builder(region, control).build(most_arcs);

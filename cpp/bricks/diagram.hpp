@@ -7,6 +7,9 @@
 
 namespace nfold {
 
+// Tries every point of a box of at most `most_points`, in numbers of any size.
+Attempt try_box(const Region& region, double most_points, Control& control);
+
 Attempt try_diagram(const Region& region, std::size_t most_arcs, Control& control);
 
 }  // namespace nfold

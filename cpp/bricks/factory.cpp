@@ -17,7 +17,8 @@ namespace {
 
 // Each limit below trades the time to build one kind of domain, and to ask it, against the next.
 constexpr double kMostListedEntries = 1 << 16;
-constexpr int kManyColumns = 24;  // from here on a dense table beats a list
+constexpr double kSmallBox = 1 << 12;  // points
+constexpr int kManyColumns = 24;       // from here on a dense table beats a list
 constexpr double kMediumTable = 1 << 20, kLargeTable = 1 << 25;     // cells
 constexpr double kSmallDiagram = 1 << 12, kLargeDiagram = 1 << 22;  // arcs
 constexpr double kQuickGraver = 2e7, kSlowGraver = 1e9;             // work
@@ -124,6 +125,8 @@ Attempt DomainFactory::choose(Region region, double bytes) {
   if (!region.tighten()) return {nullptr, true};
   if (is_long && settles(tabulate(region, cells))) return attempt;
   if (!lists_at_once && settles(list(region, bytes))) return attempt;
+
+  if (settles(try_box(region, kSmallBox, control_))) return attempt;
 
   const Wide range = widest_range(region);
   const auto diagram = [&](double arcs) {

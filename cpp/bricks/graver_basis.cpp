@@ -9,7 +9,7 @@ namespace nfold {
 namespace {
 
 constexpr int kMostColumns = 64;          // in rows: signs are kept as bits
-constexpr Int kLargestEntry = 1ll << 56;  // so that norms fit
+constexpr Int kLargestEntry = 1ll << 52;  // so that doubles hold it
 
 struct TooLarge {};
 

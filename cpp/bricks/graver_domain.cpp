@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "support/hash.hpp"
@@ -13,8 +12,9 @@ namespace {
 using Element = std::span<const Matrix::Entry>;
 using Position = std::vector<Wide>;  // the variables and then the slacks
 
-constexpr Int kLargestNarrow = 1 << 13;  // within such bounds, doubles can price exactly
+constexpr Int kLargestNarrow = 1 << 13;  // wider bounds would make everyone's prices coarse
 constexpr std::size_t kTriesPerPoint = 256;
+constexpr double kRelativeError = 1e-13;  // well above that of a sum of 64 rounded products
 constexpr int kPositionBits = 124;
 constexpr Wide kEndless = Wide{1} << 125;  // a missing bound, and the room up to one
 
@@ -92,6 +92,16 @@ class GraverDomain : public Domain {
     V slope = 0, curvature = 0;
   };
 
+  // Of one step along an element, in the direction `sign` in which the slope falls. The sign of
+  // `fall` is exact.
+  struct Estimate {
+    double fall, curvature, error;
+    int sign;
+  };
+
+  template <class V>
+  void estimate(const Objective<V>& objective, const Position& at,
+                std::vector<Estimate>& estimates) const;
   template <class V>
   Minimum<V> descend(const Objective<V>& objective, std::span<Int> x) const;
   template <class V>
@@ -209,60 +219,94 @@ bool GraverDomain::find_any_point(Control& control) {
   return true;
 }
 
+// Doubles estimate each element. Only those that are too near to a tie for the error bound, and the
+// one that is taken, are worked out exactly.
+template <class V>
+void GraverDomain::estimate(const Objective<V>& objective, const Position& at,
+                            std::vector<Estimate>& estimates) const {
+  std::vector<double> gradient(at.size()), bend(at.size());
+  for (int k = 0; k < width(); ++k) {
+    gradient[k] = approximate(objective.quadratic
+                                  ? objective.linear[k] + objective.quadratic[k] * V(2 * at[k])
+                                  : objective.linear[k]);
+    if (objective.quadratic) bend[k] = approximate(objective.quadratic[k]);
+  }
+  for (int i = 0; i < elements(); ++i) {
+    double slope = 0, size = 0, curvature = 0;
+    for (const auto& [k, whole_value] : element(i)) {
+      const auto value = static_cast<double>(whole_value);
+      slope += gradient[k] * value;
+      size += std::abs(gradient[k] * value);
+      curvature += bend[k] * value * value;
+    }
+    const double error = size + curvature < 0x1p52 ? 0 : kRelativeError * (size + curvature);
+    Estimate& own =
+        estimates[i] = {std::abs(slope) - curvature, curvature, error, slope < 0 ? 1 : -1};
+    if (error == 0 || std::abs(own.fall) > 2 * error) continue;
+    const Parabola<V> exact = along(objective, at, element(i));
+    own = {approximate(magnitude(exact.slope) - exact.curvature), curvature, 0,
+           exact.slope < V(0) ? 1 : -1};
+  }
+}
+
 template <class V>
 Minimum<V> GraverDomain::descend(const Objective<V>& objective, std::span<Int> x) const {
   Position at = position(x);
-  // Each element, in the direction in which the objective falls if it does.
-  struct Candidate {
-    double fall, curvature;
-    int sign;
-    bool improves;
-    Wide lowest;  // the multiple at which the parabola is lowest
-  };
-  thread_local std::vector<Candidate> candidates;
-  candidates.resize(elements());
+  std::vector<Estimate> estimates(elements());
+  std::vector<double> space(2 * at.size());  // below and above each variable
   Minimum<V> minimum;
+  // Zero exactly when the element does not fit.
+  const auto room = [&](int i, int sign) {
+    double fits = HUGE_VAL;
+    for (const auto& [k, value] : element(i)) {
+      const double own = space[2 * k + ((value > 0) == (sign > 0))],
+                   pace = static_cast<double>(magnitude(value));
+      if (own < pace) return 0.0;
+      fits = std::min(fits, own / pace);
+    }
+    return fits;
+  };
   for (bool first = true;; first = false) {
-    minimum.work += sweep_work();
-    for (int i = 0; i < elements() && (first || objective.quadratic); ++i) {
-      const auto [slope, curvature] = along(objective, at, element(i));
-      const V fall = magnitude(slope);
-      Candidate& own = candidates[i] = {approximate(fall - curvature), approximate(curvature),
-                                        slope < V(0) ? 1 : -1, fall > curvature, kEndless};
-      if (!own.improves || curvature == V(0) || box_.room(at, element(i), own.sign) == 0) continue;
-      own.lowest = checked_position(floor_div(whole(fall + curvature), 2 * whole(curvature)));
+    minimum.work += sweep_work() / 2;
+    if (first || objective.quadratic) estimate(objective, at, estimates);
+    for (std::size_t k = 0; k < at.size(); ++k) {
+      space[2 * k] =
+          box_.lower[k] == -kEndless ? HUGE_VAL : approximate(Integer(at[k] - box_.lower[k]));
+      space[2 * k + 1] =
+          box_.upper[k] == kEndless ? HUGE_VAL : approximate(Integer(box_.upper[k] - at[k]));
     }
     double most_gain = 0;
-    Wide best_times = 0;
-    Element best;
+    int best = -1;
     for (int i = 0; i < elements(); ++i) {
-      const Candidate& own = candidates[i];
-      const Wide times =
-          own.improves ? std::min(own.lowest, box_.room(at, element(i), own.sign)) : 0;
-      if (times == 0) continue;
-      if (times == kEndless) {
-        minimum.ray = direction(element(i), own.sign);
-        return minimum;
-      }
-      // Within a factor of two of the true gain.
-      const double gain = own.fall * approximate(Integer(times));
-      if (gain <= most_gain) continue;
-      std::tie(most_gain, best_times, best) = std::tuple(gain, own.sign * times, element(i));
+      const Estimate& own = estimates[i];
+      if (own.fall <= 0) continue;
+      // Within a small factor of the true gain.
+      const double gain =
+          own.fall * std::min(room(i, own.sign),
+                              own.curvature > 0 ? 1 + own.fall / (2 * own.curvature) : HUGE_VAL);
+      if (gain > most_gain) most_gain = gain, best = i;
     }
-    if (best_times == 0) break;
-    move(at, best, best_times);
+    if (best < 0) break;
+    const int sign = estimates[best].sign;
+    Wide times = box_.room(at, element(best), sign);
+    if (estimates[best].curvature > 0) {
+      const auto [slope, curvature] = along(objective, at, element(best));
+      times = std::min<Integer>(
+                  times, floor_div(whole(magnitude(slope) + curvature), 2 * whole(curvature)))
+                  .wide();
+    } else if (times == kEndless) {
+      minimum.ray = direction(element(best), sign);
+      return minimum;
+    }
+    move(at, element(best), sign * times);
   }
   write(at, x);
   minimum.value = objective.of(x);
-  minimum.margin = std::numeric_limits<double>::infinity();
+  minimum.margin = HUGE_VAL;
   for (int i = 0; i < elements(); ++i) {
-    const Candidate& own = candidates[i];
-    // Against the fall a step costs fall + 2 × curvature, which is at least this.
-    const double along_it = std::abs(own.fall), against = std::max(along_it, own.curvature);
-    if (along_it < minimum.margin && box_.room(at, element(i), own.sign) > 0)
-      minimum.margin = along_it;
-    if (against < minimum.margin && box_.room(at, element(i), -own.sign) > 0)
-      minimum.margin = against;
+    // Each direction of the element that fits costs at least this.
+    const double cost = std::abs(estimates[i].fall) - estimates[i].error;
+    if (cost < minimum.margin && (room(i, 1) > 0 || room(i, -1) > 0)) minimum.margin = cost;
   }
   return minimum;
 }

@@ -35,7 +35,7 @@ class Weigher {
   // Calls `use` with an Objective<double> if that is exact, and else with an Objective<Integer>.
   template <class Use>
   auto visit(const Brick& brick, Use use) {
-    if (fits_double_ && !brick.domain->is_wide()) return use(weigh(brick, fast_));
+    if (fits_double_ && !brick.is_wide()) return use(weigh(brick, fast_));
     return use(exact(brick));
   }
 

@@ -26,7 +26,7 @@ Frame::Frame(std::vector<Sense> senses, const std::vector<Brick>& bricks, Contro
   for (std::size_t i = 0; i < bricks.size(); ++i) {
     const Brick& brick = bricks[i];
     const Region& region = brick.domain->region();
-    const bool is_wide = brick.domain->is_wide();
+    const bool is_wide = brick.is_wide();
     has_wide |= is_wide;
     is_shareable &= brick.domain->is_shareable();
     control.tick(10 + 2 * brick.width());
@@ -36,7 +36,7 @@ Frame::Frame(std::vector<Sense> senses, const std::vector<Brick>& bricks, Contro
       const auto x = static_cast<double>(std::max({Int{1}, -region.lower[k], region.upper[k]}));
       const auto linear = static_cast<double>(magnitude(brick.costs.linear[k]));
       const auto square = static_cast<double>(brick.costs.quadratic ? brick.costs.quadratic[k] : 0);
-      cost.add(linear + square);
+      cost.add(linear + square * (x <= kLargest ? x : 1));
       own += (linear + square * x) * x;
       if (!is_wide) extent[k] = std::max(extent[k], x);
     }

@@ -16,8 +16,12 @@ struct Brick {
   Costs costs;
   Int count;
   int origin;  // the brick of the whole program whose copies these are
+  bool began_wide;
 
   int width() const { return A1->columns(); }
+
+  // The frame leaves wide bricks out of its reach, so they stay wide however they are narrowed.
+  bool is_wide() const { return began_wide || domain->is_wide(); }
 };
 
 // What holds for a program and for all its parts.

@@ -207,6 +207,7 @@ double moves_needed(const Problem& problem, const Prices& prices,
 Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal& goal,
                       Context& context, double& radius) {
   Pricing pricing(problem);
+  if (start.x) pricing.x = *start.x;
   const auto update = [&](Prices prices) {
     pricing.update(problem, std::move(prices), context);
     if (goal.on_pricing) goal.on_pricing(pricing);
@@ -218,7 +219,7 @@ Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal
   radius =
       start.prices ? 0.1 * size_of(problem, *start.prices) : 0.5 * problem.frame->typical_price;
   const bool samples =
-      problem.rows() <= kMostTableRows && start.columns.empty() &&
+      problem.rows() <= kMostTableRows && start.columns.empty() && !start.x &&
       problem.size() >= kSampleStride * kSampledBricksPerRow * std::max(4, problem.rows());
   double moves = samples ? moves_needed(problem, pricing.prices, pricing.residual(problem)) : 0;
   for (int round = start.prices.has_value();

@@ -19,6 +19,8 @@ struct Relaxation {
 struct WarmStart {
   std::optional<Prices> prices = {};
   std::vector<Share> columns = {};  // points of their bricks; the weights do not matter
+  // A point of every brick. Ties stay where it has them, so that the rows start out nearly right.
+  std::shared_ptr<const std::vector<Int>> x = {};
 };
 
 // Column generation on all bricks, ready to run.

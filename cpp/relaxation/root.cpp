@@ -18,8 +18,8 @@ Root::Root(const Model& model, Control& control, DomainFactory::LastResort last_
   Problem whole{nullptr, model.b1};
   whole.bricks.reserve(merger.bricks().size());
   for (const Model::Brick& brick : merger.bricks()) {
-    whole.add(
-        {brick.A1, domains[number[brick.region]].get(), brick.costs, brick.count, whole.size()});
+    const Domain* const domain = domains[number[brick.region]].get();
+    whole.add({brick.A1, domain, brick.costs, brick.count, whole.size(), domain->is_wide()});
   }
   whole.frame = &frame.emplace(model.sense1, whole.bricks, control);
   problem = std::move(whole);

@@ -2,6 +2,7 @@
 
 #include "augment/augmenter.hpp"
 #include "search/methods.hpp"
+#include "search/parity.hpp"
 
 namespace nfold {
 namespace {
@@ -15,16 +16,11 @@ constexpr double kPatience = 1e6;
 void ask_for_bound(Run& run, double work, bool only_relaxes) {
   Incumbent own({.cutoff = run.incumbent.ceiling()});
   own.set_most_cost(run.whole.frame->most_cost);
-  Context context = run.context;
-  context.control = context.control.limited(Control::kNoLimit, work);
-  Run side{run.whole, run.factory, own, context, run.statistics};
-  try {
+  run_limited(run, run.whole, own, work, [&](Run& side) {
     only_relaxes ? relax_and_dive(side, {}, false) : solve_by_prices(side, {});
-  } catch (const Stopped& stop) {
-    if (stop.reason != Stop::work_limit) throw;
-  }
-  run.ray = std::move(side.ray);
-  if (side.certificate) run.certificate = std::move(side.certificate);
+    run.ray = std::move(side.ray);
+    if (side.certificate) run.certificate = std::move(side.certificate);
+  });
   if (own.is_infeasible()) return run.incumbent.prove_infeasible(own.bound_source().c_str());
   if (own.bound()) run.incumbent.prove(*own.bound(), own.bound_source().c_str());
 }
@@ -64,6 +60,7 @@ std::optional<Augmenter> make_augmenter(Run& run) {
 void solve_by_augmenting(Run& run) {
   Incumbent& incumbent = run.incumbent;
   Control& control = run.context.control;
+  if (!is_within_lattice(run.whole, control)) return incumbent.prove_infeasible("lattice");
   // Steps along a ray would never end.
   if (has_missing_bounds(run.whole)) ask_for_bound(run, Control::kNoLimit, true);
   if (run.ray || incumbent.is_done()) return;

@@ -93,14 +93,7 @@ void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
 void solve_by_prices(Run& run, const WarmStart& start) {
   const Problem& whole = run.whole;
   Incumbent& incumbent = run.incumbent;
-  ImageSum left(whole.rows());
-  for (const Brick& brick : whole.bricks)
-    left.add(brick.A1, brick.domain->any_point(), brick.count);
-  std::vector<Integer> residual = whole.rhs;
-  for (int row = 0; row < whole.rows(); ++row) residual[row] -= left.total()[row];
-  if (!is_within_lattice(whole, residual, run.context.control))
-    return incumbent.prove_infeasible("lattice");
-
+  if (!is_within_lattice(whole, run.context.control)) return incumbent.prove_infeasible("lattice");
   const Relaxation root = relax(whole, start, goal_at_root(run), run.context);
   if (!take_verdict(run, root.verdict, root.pricing, root.mixture) || incumbent.is_done()) return;
   const Rounding rounding(whole, root.pricing, root.mixture, run.context);

@@ -21,6 +21,20 @@ struct Run {
   std::optional<double> mixture_cost = {};
 };
 
+// Calls `search` with a run of its own on this problem, and stops it after so much work.
+template <class Search>
+void run_limited(Run& run, const Problem& problem, Incumbent& incumbent, double work,
+                 Search search) {
+  Context context = run.context;
+  context.control = context.control.limited(Control::kNoLimit, work);
+  Run part{problem, run.factory, incumbent, context, run.statistics, run.may_reformulate};
+  try {
+    search(part);
+  } catch (const Stopped& stop) {
+    if (stop.reason != Stop::work_limit) throw;
+  }
+}
+
 // Prices first: the relaxation, then the dynamic program on cheap moves, dives and branching.
 // Returns early if it finds a ray.
 void solve_by_prices(Run& run, const WarmStart& start);

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "bricks/listed.hpp"
+#include "program/solution.hpp"
 #include "support/lattice.hpp"
 
 namespace nfold {
@@ -92,6 +93,15 @@ bool is_within_lattice(const Problem& problem, const std::vector<Integer>& resid
     }
   }
   return span.is_reached();
+}
+
+bool is_within_lattice(const Problem& problem, Control& control) {
+  ImageSum left(problem.rows());
+  for (const Brick& brick : problem.bricks)
+    left.add(brick.A1, brick.domain->any_point(), brick.count);
+  std::vector<Integer> residual = problem.rhs;
+  for (int row = 0; row < problem.rows(); ++row) residual[row] -= left.total()[row];
+  return is_within_lattice(problem, residual, control);
 }
 
 }  // namespace nfold

@@ -9,4 +9,6 @@ namespace nfold {
 bool is_within_lattice(const Problem& problem, const std::vector<Integer>& residual,
                        Control& control);
 
+bool is_within_lattice(const Problem& problem, Control& control);
+
 }  // namespace nfold

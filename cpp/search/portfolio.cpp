@@ -42,14 +42,14 @@ class Portfolio {
         [&](double work) { return reformulate(Alternative::Kind::transposed, work); },
         [&](double work) { return reformulate(Alternative::Kind::unfolded, work); },
         [&](double work) { return branch(work); }};
-    const int count = static_cast<int>(std::size(turns));
-    int leader = run_.whole.rows() <= kMostTableRows ? 0 : count - 1;
+    std::vector<std::optional<Integer>> bounds(std::size(turns));
+    (run_.whole.rows() <= kMostTableRows ? bounds.front() : bounds.back()) = 0;
     for (double work = kFirstWork;; work *= kGrowth) {
-      std::optional<Integer> best;
-      for (int turn = 0, last_leader = leader; turn < count; ++turn) {
-        const auto bound = turns[turn](turn == last_leader ? work : kFollowersShare * work);
+      const std::optional<Integer> best = std::ranges::max(bounds);
+      const double leaders_share = 1.0 / static_cast<double>(std::ranges::count(bounds, best));
+      for (std::size_t turn = 0; turn < bounds.size(); ++turn) {
+        bounds[turn] = turns[turn](work * (bounds[turn] == best ? leaders_share : kFollowersShare));
         if (incumbent_.is_done()) return;
-        if (bound && (!best || *bound >= *best)) std::tie(best, leader) = std::pair(bound, turn);
       }
       run_.context.control.poll();
     }
@@ -117,6 +117,15 @@ class Portfolio {
            (run_.whole.rows() >= kRowsForDiving || std::ranges::any_of(root_.mixture, is_counted));
   }
 
+  void dive_once(double work) {
+    run_limited(run_, run_.whole, incumbent_, work, [&](Run& part) {
+      const auto x = std::make_shared<std::vector<Int>>(root_.pricing.x);
+      auto generator =
+          generator_at(part.whole, {root_.pricing.prices, root_.mixture, x}, {}, part.context);
+      if (generator->run({}) == Verdict::solved) dive(part, std::move(generator), dives_++);
+    });
+  }
+
   std::optional<Integer> branch(double work) {
     Control& control = run_.context.control;
     const double end = control.work() + work;
@@ -126,9 +135,7 @@ class Portfolio {
     while (!incumbent_.is_done() && control.work() < end) {
       const double before = control.work();
       if (wants_dives() && dive_work_ <= kFollowersShare * tree_work_) {
-        auto generator =
-            generator_at(run_.whole, {root_.pricing.prices, root_.mixture}, {}, run_.context);
-        if (generator->run({}) == Verdict::solved) dive(run_, std::move(generator), dives_++);
+        dive_once(run_.whole.rows() >= kRowsForDiving ? Control::kNoLimit : work);
         dive_work_ += control.work() - before + 1;
       } else {
         tree_->run(work / 8);

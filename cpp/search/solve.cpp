@@ -140,7 +140,12 @@ void prepare(const Model& model, const Options& options, Context& context,
   if (found.solution && check(model, *found.solution) != found.objective) {
     throw std::logic_error("a solution failed its check");
   }
-  if (is_settled || !outcome.solution) outcome = std::move(found);
+  if (outcome.solution && (!found.solution || outcome.objective < found.objective)) {
+    found.solution = std::move(outcome.solution);
+    found.objective = outcome.objective;
+    found.status = found.objective == found.bound ? Status::optimal : Status::feasible;
+  }
+  outcome = std::move(found);
   if (is_settled) return;
   context.control.poll();
   build();

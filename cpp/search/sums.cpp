@@ -10,9 +10,12 @@ namespace {
 
 constexpr int kMostForms = 8, kMostColumns = 32;
 constexpr std::size_t kFirstCore = 256;  // bricks; a larger core is slower, but proves more
-constexpr double kFirstLeafWork = 2e6;
+constexpr double kFirstLeafWork = 1e7;
 
-constexpr auto kIsLater = [](const auto& a, const auto& b) { return a.bound > b.bound; };
+// Among equal bounds the oldest goes first, so that each leaf and each limit gets its turn.
+constexpr auto kIsLater = [](const auto& a, const auto& b) {
+  return a.bound != b.bound ? a.bound > b.bound : a.number > b.number;
+};
 
 // Of the form on the sum of all copies of the relaxation.
 Rational value_of(PointView form, const Problem& problem, const Relaxation& relaxation) {
@@ -66,10 +69,12 @@ void SumSearch::choose_core() {
   }
   core_ = {whole.frame};
   names_.clear();
+  open_.clear();
   frames_.clear();
   double least_outside = HUGE_VAL;
   outside_cost_ = 0;
   ImageSum outside(whole.rows());
+  auto x = std::make_shared<std::vector<Int>>();
   for (int i = 0; i < whole.size(); ++i) {
     Brick brick = whole.bricks[i];
     run_.context.control.tick(50);
@@ -81,6 +86,7 @@ void SumSearch::choose_core() {
       brick.origin = core_.size();
       core_.add(brick);
       names_.push_back(i);
+      std::ranges::copy(whole.slice(pricing.x, i), std::back_inserter(*x));
     }
   }
   for (int row = 0; row < whole.rows(); ++row)
@@ -91,7 +97,8 @@ void SumSearch::choose_core() {
                            pricing.prices.denominator) -
                   1;
   }
-  push({{}, Sense::equal, *run_.incumbent.bound() - outside_cost_, pricing.prices.approximate()});
+  push(
+      {{}, Sense::equal, *run_.incumbent.bound() - outside_cost_, pricing.prices.approximate(), x});
   core_size_ *= 4;
 }
 
@@ -115,21 +122,28 @@ Problem SumSearch::problem_of(const Node& node) {
   return problem;
 }
 
+WarmStart SumSearch::start_of(const Node& node, const Problem& problem) {
+  std::vector<double> prices = node.prices;
+  prices.resize(problem.rows());
+  return {Prices::near(*problem.frame, prices), {}, node.x};
+}
+
 void SumSearch::push(Node node) {
+  node.number = ++made_;
   open_.push_back(std::move(node));
   std::ranges::push_heap(open_, kIsLater);
 }
 
 // A limit gives up its first value, and a node without one splits on the next form.
 void SumSearch::split(Node node, const Problem& problem) {
-  node.prices.resize(problem.rows());
-  const Relaxation relaxation = relax(problem, {Prices::near(*problem.frame, node.prices)},
-                                      {.cutoff = cutoff()}, run_.context);
+  const Relaxation relaxation =
+      relax(problem, start_of(node, problem), {.cutoff = cutoff()}, run_.context);
   if (relaxation.verdict == Verdict::cut_off || relaxation.verdict == Verdict::infeasible) return;
   if (relaxation.verdict != Verdict::solved) throw std::logic_error("a node has no bound");
   const Pricing& pricing = relaxation.pricing;
   node.bound = std::max(node.bound, *pricing.bound());
   node.prices = pricing.prices.approximate();
+  node.x = std::make_shared<std::vector<Int>>(pricing.x);
   if (node.last != Sense::equal) {
     // At the same prices, moving the limit by one raises L by its price.
     Node further = node;
@@ -151,15 +165,11 @@ void SumSearch::split(Node node, const Problem& problem) {
 
 void SumSearch::solve_leaf(Node node, const Problem& problem) {
   Incumbent own({.cutoff = cutoff()});
-  Context context = run_.context;
   node.work = std::max(kFirstLeafWork, 4 * node.work);
-  context.control = context.control.limited(Control::kNoLimit, node.work);
-  Run leaf{problem, run_.factory, own, context, run_.statistics, false};
-  try {
-    solve_by_prices(leaf, {Prices::near(*problem.frame, node.prices)});
-  } catch (const Stopped& stop) {
-    if (stop.reason != Stop::work_limit) throw;
-  }
+  run_limited(run_, problem, own, node.work, [&](Run& leaf) {
+    leaf.may_reformulate = false;
+    solve_by_prices(leaf, start_of(node, problem));
+  });
   if (own.solution()) {
     Solution solution;
     for (const Solution::Group& group : own.solution()->groups()) {
@@ -181,7 +191,11 @@ std::optional<Integer> SumSearch::run(double work) {
   Incumbent& incumbent = run_.incumbent;
   Control& control = run_.context.control;
   for (const double end = control.work() + work; !incumbent.is_done();) {
-    if (open_.empty()) choose_core();
+    // A core that ends below the bound can show nothing.
+    while (open_.empty() || (core_limit_ && *core_limit_ < *incumbent.bound())) choose_core();
+    if (static_cast<double>(open_.size() * (8 * core_.start.back() + 1000)) >
+        control.memory_bytes() / 8)
+      return {};
     if (control.work() >= end) return open_.front().bound + outside_cost_;
     std::ranges::pop_heap(open_, kIsLater);
     Node node = std::move(open_.back());

@@ -23,12 +23,15 @@ class SumSearch {
     Sense last;
     Integer bound;  // without the cost of the bricks outside the core
     std::vector<double> prices;
+    std::shared_ptr<const std::vector<Int>> x;
     double work = 0;  // that it had, once all forms are fixed
+    Int number = 0;
   };
 
   void choose_core();
   std::optional<Integer> cutoff() const;
   Problem problem_of(const Node& node);
+  static WarmStart start_of(const Node& node, const Problem& problem);
   void push(Node node);
   void split(Node node, const Problem& problem);
   void solve_leaf(Node node, const Problem& problem);
@@ -45,6 +48,7 @@ class SumSearch {
   Integer outside_cost_;
   std::optional<Integer> core_limit_;
   std::map<std::pair<std::size_t, Sense>, Frame> frames_;
+  Int made_ = 0;
   std::vector<Node> open_;  // a heap
 };
 
