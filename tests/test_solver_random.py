@@ -168,3 +168,9 @@ def test_a_stop_at_any_poll_leaves_every_claim_true(method, monkeypatch):
         return True
 
     assert each_seed(check, share=4)[True]
+
+
+@pytest.mark.parametrize("seed", [8468, 8493, 8848, 14094])
+def test_infeasible_programs_end_although_their_bound_could_rise_for_ever(method, seed):
+    assert solve(small_program(seed, missing_bounds=True), method).status == "infeasible"
+    assert optimum_of(seed, missing_bounds=True) is None

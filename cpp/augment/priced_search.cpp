@@ -13,6 +13,7 @@ constexpr std::size_t kSmallTable = 200;
 constexpr std::size_t kStatesPerMove = 4;  // sets how many moves are worth gathering
 constexpr std::size_t kMostMoves = 1 << 17;
 constexpr int kMostRounds = 200;
+constexpr int kMostBlindBits = 64;  // of a budget, while nothing shows that there is a solution
 
 // A budget at which about as many bricks can move as it takes to set the rows right.
 double first_budget(const Problem& problem, const Pricing& pricing) {
@@ -63,6 +64,9 @@ void PricedSearch::run(std::size_t most_states, const Hooks& hooks) {
       std::clamp<std::size_t>(most_states / kStatesPerMove, 256, kMostMoves);
   for (int round = 0; round < kMostRounds && !is_closed(); ++round) {
     goal_ = std::max(bound_, std::min(goal_, hooks.ceiling().value_or(goal_)));
+    if (!hooks.ceiling() &&
+        excess(goal_).bits() > pricing_.prices.denominator.bits() + kMostBlindBits)
+      return;
     const std::optional<Neighbourhood> around =
         neighbourhood(problem_, pricing_, rounding_, excess(goal_), most_moves, context_);
     if (!around) return;

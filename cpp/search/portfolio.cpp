@@ -5,6 +5,7 @@
 #include "augment/choices.hpp"
 #include "augment/priced_search.hpp"
 #include "search/alternative.hpp"
+#include "search/costless.hpp"
 #include "search/dive.hpp"
 #include "search/sums.hpp"
 #include "search/tree.hpp"
@@ -38,6 +39,7 @@ class Portfolio {
   void run() {
     const std::function<std::optional<Integer>(double)> turns[] = {
         [&](double work) { return fill_tables(work); },
+        [&](double work) { return test_feasibility(work); },
         [&](double work) { return branch_on_sums(work); },
         [&](double work) { return reformulate(Alternative::Kind::transposed, work); },
         [&](double work) { return reformulate(Alternative::Kind::unfolded, work); },
@@ -74,6 +76,15 @@ class Portfolio {
     };
     tables_.run(most_states_ = states, {[&] { return incumbent_.ceiling(); }, found, proved});
     return tables_bound_ = tables_.bound() > before ? std::optional(tables_.bound()) : std::nullopt;
+  }
+
+  // Without a solution, the bound of a wide program can rise for ever.
+  std::optional<Integer> test_feasibility(double work) {
+    const Frame& frame = *run_.whole.frame;
+    if (!incumbent_.solution() && frame.has_wide && frame.most_cost > 0) {
+      search_without_costs(run_, 3 * work, [](Run& part) { solve_by_prices(part, {}); });
+    }
+    return {};
   }
 
   std::optional<Integer> branch_on_sums(double work) {

@@ -4,7 +4,7 @@
 #include <new>
 
 #include "search/alternative.hpp"
-#include "search/methods.hpp"
+#include "search/costless.hpp"
 #include "search/nested.hpp"
 
 namespace nfold {
@@ -30,24 +30,6 @@ void run_method(Run& run, Method method, const WarmStart& start) {
   if (method == Method::automatic) return solve_by_prices(run, start);
   if (method == Method::augment) return solve_by_augmenting(run);
   relax_and_dive(run, start, method == Method::dive);
-}
-
-// With a ray, only feasibility is left to decide.
-void find_any_solution(Run& run, Method method) {
-  if (run.incumbent.solution() || method == Method::relax) return;
-  Problem costless = run.whole;
-  int widest = 0;
-  for (const Brick& brick : costless.bricks) widest = std::max(widest, brick.width());
-  const std::vector<Int> zeros(widest);
-  for (Brick& brick : costless.bricks) brick.costs = {zeros.data()};
-  const Frame frame(costless.frame->sense, costless.bricks, run.context.control);
-  costless.frame = &frame;
-  Incumbent first({.enough = 0});
-  first.set_most_cost(0);
-  Run search{costless, run.factory, first, run.context, run.statistics, run.may_reformulate};
-  run_method(search, method, {});
-  if (first.solution()) run.incumbent.offer(run.whole, std::move(*first.solution()), "feasibility");
-  if (first.is_infeasible()) run.incumbent.prove_infeasible(first.bound_source().c_str());
 }
 
 // A merged brick's weights go to its given bricks in turn.
@@ -177,7 +159,10 @@ Outcome solve(const Model& model, const Options& options, Context context) {
   if (outcome.bound) incumbent.prove(*outcome.bound, "unfolded");
   outcome.stopped_by = until_stopped([&] {
     run_method(run, options.method, warm_start(*root, options));
-    if (run.ray) find_any_solution(run, options.method);
+    // With a ray, only feasibility is left to decide.
+    if (!run.ray || incumbent.solution() || options.method == Method::relax) return;
+    search_without_costs(run, Control::kNoLimit,
+                         [&](Run& part) { run_method(part, options.method, {}); });
   });
   report(model, root->merger, run, outcome);
   return outcome;
