@@ -3,11 +3,13 @@
 import math
 from fractions import Fraction
 
+import numpy as np
+
 import nfold
 from nfold.mcip import MCIP, BasicObject, Blocks
 from nfold.scheduling.check import check_layout
 from nfold.scheduling.layout import Layout
-from nfold.scheduling.models import preemptive, setup_classes, splittable
+from nfold.scheduling.models import batches, preemptive, setup_classes, splittable
 from nfold.scheduling.models.grid import GeometricSizes
 from optimum import optimum
 
@@ -35,7 +37,7 @@ def test_next_fit_overshoots_the_bound_of_the_first_class_lemma():
     stated = (1 + eps) * before + 2 * eps**3 * T
     assert stated < optimum(data) <= stated + eps * T
     content = [{} for _ in range(m)]
-    setup_classes.insert_small_setup_jobs(content, simplified)
+    batches.insert_small_setup_jobs(content, simplified)
     assert max(1 + 240 * len(own.get(0, [])) for own in content) <= stated + eps * T
 
 
@@ -97,8 +99,8 @@ def test_two_jobs_can_need_more_nontrivial_machines_than_there_are_pairs():
     T, setup, work = 10, [6, 6], [4 * 5 + 1, 4 * 7 + 1]
     # The jobs cannot share a machine, and neither fills a whole number of them.
     assert sum(setup) > T and all(p % (T - s) for s, p in zip(setup, work, strict=True))
-    full, left = splittable.reserve_full_machines(setup, work, T)
-    assert (full, left) == ([5, 7], [1, 1])
+    full, left = splittable.reserve_full_machines(np.array(setup), np.array(work), T)
+    assert (full.tolist(), left.tolist()) == ([5, 7], [1, 1])
     assert math.comb(2, 2) < len(left) <= math.comb(2, 2) + 2
 
 
@@ -108,4 +110,4 @@ def test_the_inequalities_of_the_improved_rounding_hold_the_other_way_round():
     for h in range(11, 121):
         geometric = min(power for k in range(60) if (power := (1 + eps) ** k) >= h)
         assert (1 + eps) * h > geometric and eps * h > 1
-        assert containers.round_up(Fraction(h)) == math.ceil(geometric) <= (1 + 2 * eps) * h
+        assert containers.round_up(np.array([h]), 1)[0] == math.ceil(geometric) <= (1 + 2 * eps) * h

@@ -7,13 +7,14 @@ import random
 from collections import Counter
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import nfold
 from nfold.mcip import Group, Module, Solution
 from nfold.mcip.solution import Slotted
 from nfold.scheduling.check import check_layout
-from nfold.scheduling.models import preemptive, setup_classes, splittable
+from nfold.scheduling.models import batches, pieces, preemptive, setup_classes, splittable
 from nfold.scheduling.models.grid import water_level
 from optimum import optimum
 
@@ -39,6 +40,12 @@ def simplified_instances(model, pipeline):
         }
         jobs = nfold.Instance(model=model, machines=rng.randint(4, 8), **data)._jobs
         yield rng, eps, pipeline.simplify(jobs, pipeline.paper_grid(jobs, Fraction(T), eps))
+
+
+def rounded(simplified):
+    """Each kept job's setup and work."""
+    times = zip(*(values.tolist() for values in simplified.rounded), strict=True)
+    return dict(zip(simplified.kept, times, strict=True))
 
 
 def as_solution(machines, objects):
@@ -93,7 +100,7 @@ def test_class_lemma_1_small_setup_jobs_go_back_into_the_free_space():
         for k, own in simplified.small.items():
             glued = sum(work[job] for job in own) <= eps**2 * T * scale
             reached["loose" if not glued else "to a job" if k in hosts else "container"] += 1
-        setup_classes.insert_small_setup_jobs(content, simplified)
+        batches.insert_small_setup_jobs(content, simplified)
         placed = [job for by_class in content for own in by_class.values() for job in own]
         assert sorted(placed) == list(range(len(work)))
         after = max(class_load(own, setup, work) for own in content)
@@ -104,7 +111,7 @@ def test_class_lemma_1_small_setup_jobs_go_back_into_the_free_space():
 def test_class_lemma_2_raising_small_setups_costs_a_factor_of_eps_squared():
     raised = 0
     for _, eps, simplified in simplified_instances("class", setup_classes):
-        higher = setup_classes.raise_small_setups(simplified.setup, simplified.grid)
+        higher = setup_classes.raise_small_setups(np.array(simplified.setup), simplified.grid)
         for one in simplified.classes:
             rise = higher[one.index] - simplified.setup[one.index]
             jobs = [*one.tiny, *(job for own in one.by_length.values() for job in own)]
@@ -122,12 +129,10 @@ def test_class_lemma_3_tiny_jobs_take_the_place_of_the_placeholders():
         for one in (one for one in simplified.classes if one.tiny):
             assert 0 <= one.placeholders * length - sum(work[job] for job in one.tiny) <= length
             rooms = [length * k for k in scatter(rng, one.placeholders, 3).values()]
-            batches = [[] for _ in rooms]
-            setup_classes.insert_tiny_jobs(
-                batches, rooms, one.tiny, work, simplified.grid.unit_ticks
-            )
-            assert sorted(job for own in batches for job in own) == sorted(one.tiny)
-            for own, room in zip(batches, rooms, strict=True):
+            shares = [[] for _ in rooms]
+            batches.insert_tiny_jobs(shares, rooms, one.tiny, work, simplified.grid.unit_ticks)
+            assert sorted(job for own in shares for job in own) == sorted(one.tiny)
+            for own, room in zip(shares, rooms, strict=True):
                 assert sum(work[job] for job in own) - room <= eps * simplified.setup[one.index]
             divided += len(rooms) > 1
     assert divided
@@ -136,7 +141,7 @@ def test_class_lemma_3_tiny_jobs_take_the_place_of_the_placeholders():
 def test_class_lemma_4_rounding_adds_at_most_3_eps_and_leaves_few_lengths():
     for _, eps, simplified in simplified_instances("class", setup_classes):
         unit = simplified.grid.unit_ticks
-        higher = setup_classes.raise_small_setups(simplified.setup, simplified.grid)
+        higher = setup_classes.raise_small_setups(np.array(simplified.setup), simplified.grid)
         for one in simplified.classes:
             times = [(simplified.work[j], size) for size, own in one.by_length.items() for j in own]
             for time, size in [(higher[one.index], one.setup), *times]:
@@ -158,7 +163,7 @@ def test_class_all_steps_undone():
 
 def random_pieces(rng, simplified):
     machines = [[] for _ in range(simplified.machines)]
-    for owner, (setup, work) in enumerate(simplified.rounded.values()):
+    for owner, (setup, work) in enumerate(rounded(simplified).values()):
         for machine, amount in scatter(rng, work, len(machines)).items():
             machines[machine].append((owner, Module(setup + amount, [amount])))
     return machines
@@ -168,7 +173,7 @@ def test_splittable_lemma_1_small_setup_jobs_add_one_small_setup():
     cut = 0
     for rng, eps, simplified in simplified_instances("splittable", splittable):
         machines = random_pieces(rng, simplified)
-        layout = splittable.restore(simplified, as_solution(machines, len(simplified.rounded)))
+        layout = splittable.restore(simplified, as_solution(machines, len(simplified.kept)))
         limit = bound_with_free_space(machines, simplified) + eps * T
         assert check_layout(simplified.jobs, layout) <= limit
         cut += any(list(layout.job).count(job) > 1 for job in simplified.small)
@@ -179,12 +184,12 @@ def test_splittable_lemma_2_true_times_fit_where_the_rounded_ones_did():
     kept = 0
     for rng, eps, simplified in simplified_instances("splittable", splittable):
         setup, work, unit = simplified.setup, simplified.work, simplified.grid.unit_ticks
-        machines, jobs = random_pieces(rng, simplified), list(simplified.rounded)
+        machines, jobs = random_pieces(rng, simplified), simplified.kept
         solution = as_solution(machines, len(jobs))
-        content = splittable.restore_times(simplified, solution, jobs, setup, work)
-        rounded = sorted(sum(one.size for _, one in own) * unit for own in machines)
-        assert all(map(int.__le__, sorted(splittable.loads_of(content, setup)), rounded))
-        for job, (setup_units, work_units) in simplified.rounded.items():
+        content = pieces.restore_times(simplified, solution)
+        planned = sorted(sum(one.size for _, one in own) * unit for own in machines)
+        assert all(map(int.__le__, sorted(pieces.loads_of(content, setup)), planned))
+        for job, (setup_units, work_units) in rounded(simplified).items():
             assert sum(own.get(job, 0) for own in content) == work[job]
             assert (
                 max(setup_units * unit - setup[job], work_units * unit - work[job])
@@ -202,7 +207,8 @@ def test_reserving_full_machines_keeps_the_optimum(seed):
     data["processing"] = [rng.randint(1, 20 * 6**k) for k in range(n)]
     best = optimum(data)
     setup, work = ([x * best.denominator for x in data[key]] for key in ("setup", "processing"))
-    full, left = splittable.reserve_full_machines(setup, work, best.numerator)
+    reserved = splittable.reserve_full_machines(np.array(setup), np.array(work), best.numerator)
+    full, left = (values.tolist() for values in reserved)
     assert 0 < sum(full) < m
     rest = {"model": "splittable", "machines": m - sum(full), "processing": left, "setup": setup}
     assert optimum(rest) <= best.numerator
@@ -215,7 +221,7 @@ def random_blocks(rng, simplified):
     """A layered schedule, or None if the blocks drawn pass T̄ or leave too little room."""
     layer, capacity = simplified.grid.layer, simplified.grid.capacity
     machines, free_from = [[] for _ in range(simplified.machines)], [0] * simplified.machines
-    for owner, (setup, work) in enumerate(simplified.rounded.values()):
+    for owner, (setup, work) in enumerate(rounded(simplified).values()):
         first, job_free = rng.randint(1, work // layer) * layer, 0
         if setup % layer and rng.random() < 0.5:
             first = rng.randint(1, work)
@@ -233,7 +239,7 @@ def random_blocks(rng, simplified):
 def layered_schedules():
     for rng, eps, simplified in simplified_instances("preemptive", preemptive):
         if machines := random_blocks(rng, simplified):
-            yield eps, simplified, as_solution(machines, len(simplified.rounded))
+            yield eps, simplified, as_solution(machines, len(simplified.kept))
 
 
 def makespan_of(blocks, simplified, jobs, setup=None):
@@ -258,11 +264,9 @@ def test_preemptive_lemma_3_true_times_fit_in_the_layers():
         grid = simplified.grid
         blocks = preemptive.restore_blocks(simplified, solution)
         without_small = [s * (s >= grid.tick(grid.small_setup)) for s in simplified.setup]
-        assert (
-            makespan_of(blocks, simplified, simplified.rounded, without_small) <= (1 + 3 * eps) * T
-        )
+        assert makespan_of(blocks, simplified, simplified.kept, without_small) <= (1 + 3 * eps) * T
         assert all(block.start % (grid.layer * grid.unit_ticks) == 0 for block in blocks)
-        for job, (setup, _) in simplified.rounded.items():
+        for job, (setup, _) in rounded(simplified).items():
             kind = "small" if not setup else "buffer" if setup % grid.layer else "big"
             reached[kind, simplified.work[job] >= eps * T * grid.scale] += 1
     assert set(reached) == {("small", True), ("buffer", True), ("big", True), ("big", False)}
@@ -274,7 +278,7 @@ def test_preemptive_lemma_2_small_setup_jobs_fill_the_free_slots():
         blocks = preemptive.restore_blocks(simplified, solution)
         blocks = preemptive.insert_small_setup_jobs(blocks, simplified)
         limit = (1 + eps) * (1 + 3 * eps) * T + simplified.grid.small_setup + eps * T
-        assert makespan_of(blocks, simplified, [*simplified.rounded, *simplified.small]) <= limit
+        assert makespan_of(blocks, simplified, [*simplified.kept, *simplified.small]) <= limit
         cut += any(sum(block.job == job for block in blocks) > 1 for job in simplified.small)
     assert cut
 

@@ -31,6 +31,13 @@ class Sparse:
         self.columns, self.rows = np.divmod(keys[kept], height)  # ordered by column, then by row
         self.values: Ints = entries[kept]
 
+    @classmethod
+    def as_given(cls, shape: tuple[int, int], rows: Ints, columns: Ints, values: Ints) -> Sparse:
+        """From entries that are in order already, none zero and no two at one place."""
+        block = cls.__new__(cls)
+        block.shape, block.columns, block.rows, block.values = shape, columns, rows, values
+        return block
+
     def dense(self) -> Ints:
         matrix = np.zeros(self.shape, np.int64)
         matrix[self.rows, self.columns] = self.values

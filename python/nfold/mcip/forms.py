@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,14 +20,18 @@ from nfold.batch import Sparse
 from nfold.mcip import subsets
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Module, Pieces, Rule
 from nfold.mcip.subsets import MOST_JOBS_TO_LIST
+from nfold.pacing import paced
 
 # A class of equal jobs that fills more machines than this gets a global row, not a huge knapsack.
 MOST_MACHINES_IN_A_KNAPSACK = 12
+# The partitions of small classes are worked out together, in tables of about this many cells.
+_CELLS_AT_ONCE = 200_000
 
 _EQUAL, _AT_MOST, _AT_LEAST = SENSES["="], SENSES["<="], SENSES[">="]
 _NONE = np.zeros(0, np.int64)
 _ONE = np.ones((1, 1), np.int64)
 _Kind: TypeAlias = tuple[Sequence[Module] | Rule, Sequence[str]]
+_Class: TypeAlias = tuple[Batches, Sequence[int], list[int]]  # with its counts and equal objects
 
 
 class Use(NamedTuple):
@@ -36,6 +40,9 @@ class Use(NamedTuple):
     module: Module
     room: int
     times: int = 1
+
+
+Reader: TypeAlias = Callable[[Ints, list[int]], list[Use]]  # of a point and the values uncovered
 
 
 class Cover(NamedTuple):
@@ -48,7 +55,7 @@ class Cover(NamedTuple):
     room: Sequence[float]  # about how much room one unit of each row takes
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Form:
     """Bricks that share their blocks. Brick i stands for the equal objects owners[i].
 
@@ -62,7 +69,7 @@ class Form:
     upper: Ints | int
     variable: Ints
     size: Ints
-    read: Callable[[Ints, list[int]], list[Use]]  # from a point and the values still uncovered
+    read: Reader
     start: Ints = field(default_factory=lambda: _NONE)
     cover: Cover | None = None
     copies: int = 1  # for each object
@@ -79,13 +86,32 @@ class Frame:
 
 def make_forms(objects: Sequence[BasicObject], frame: Frame) -> Iterator[Form]:
     """The bricks of all the objects."""
-    kinds: dict[_Kind, dict[Sequence[int], list[int]]] = defaultdict(lambda: defaultdict(list))
-    for index, item in enumerate(objects):
-        if isinstance(item.modules, Rule) and not any(item.values):
+    same: dict[int, list[int]] = defaultdict(list)
+    for index, item in paced(enumerate(objects)):
+        same[id(item)].append(index)
+    kinds: dict[_Kind, dict[Sequence[int], list[int]]] = {}
+    for own in paced(same.values()):
+        item = objects[own[0]]
+        if not isinstance(item.modules, Rule) or any(item.values):
+            owners = kinds.setdefault((simplest(item, frame.largest), item.sense), {})
+            if (known := owners.setdefault(item.values, own)) is not own:
+                known += own
+    small: dict[int, list[_Class]] = defaultdict(list)
+    for (rule, sense), owners in paced(kinds.items()):
+        if not isinstance(rule, Batches):
+            yield from _forms_of_kind(rule, sense, owners, frame)
             continue
-        kinds[simplest(item, frame.largest), item.sense][item.values].append(index)
-    for (modules, sense), owners in kinds.items():
-        yield from _forms_of_kind(modules, sense, owners, frame)
+        for counts, own in owners.items():
+            if sum(counts) <= MOST_JOBS_TO_LIST:
+                small[sum(counts)].append((rule, counts, own))
+            elif partitions_of(rule, counts, frame.largest):
+                yield _network(rule, own, counts, frame)
+            else:
+                yield from (_one_batch(rule, index, counts, frame) for index in own)
+    for jobs, classes in small.items():
+        at_once = _CELLS_AT_ONCE // subsets.partitions(jobs).size
+        for first in range(0, len(classes), at_once):
+            yield from _partitions(classes[first : first + at_once], jobs, frame)
 
 
 def simplest(item: BasicObject, largest: int) -> Sequence[Module] | Rule:
@@ -108,7 +134,7 @@ def partitions_of(rule: Batches, counts: Sequence[int], largest: int) -> int | N
 
 
 def _forms_of_kind(
-    modules: Sequence[Module] | Rule,
+    modules: Sequence[Module] | Pieces | Blocks,
     sense: Sequence[str],
     owners: dict[Sequence[int], list[int]],
     frame: Frame,
@@ -116,12 +142,6 @@ def _forms_of_kind(
     equal, values = list(owners.values()), np.array(list(owners), np.int64)
     if isinstance(modules, Blocks):
         yield _time_line(modules, equal, values, frame)
-    elif isinstance(modules, Batches):
-        for counts, own in owners.items():
-            if partitions_of(modules, counts, frame.largest):
-                yield _partitions(modules, own, counts, frame)
-            else:
-                yield from (_one_batch(modules, index, counts, frame) for index in own)
     elif not isinstance(modules, Pieces):
         yield _listed(modules, sense, equal, values, frame)
     elif modules.limit in (1, 2):
@@ -210,32 +230,62 @@ def _cuts(rule: Pieces, own: list[int], value: int, frame: Frame) -> Form:
     def read(point: Ints, left: list[int]) -> list[Use]:
         return _cut(rule, [(q, 1) for q in work[point.argmax()].tolist() if q], value)
 
-    return _choice(own, work > 0, rule.setup + rule.grain * work, read)
+    return _choice(
+        own, len(work), work.nonzero()[0], rule.setup + rule.grain * work[work > 0], read
+    )
 
 
-def _partitions(rule: Batches, own: list[int], counts: Sequence[int], frame: Frame) -> Form:
-    """The ways to divide a few jobs into batches: a choice among them, or a path of batches."""
+def _partitions(classes: list[_Class], jobs: int, frame: Frame) -> Iterator[Form]:
+    """For classes of so many jobs each: a choice among the ways to divide them into batches."""
+    sets = subsets.partitions(jobs)
+    lengths = np.array([[rule.lengths[k] for k in _kinds(n)] for rule, n, _ in paced(classes)])
+    setups = np.array([rule.setup for rule, _, _ in classes])
+    size = (setups[:, None] + subsets.set_lengths(lengths))[:, sets]
+    fits = size.max(axis=2) <= frame.largest
+    present = fits[:, :, None] & (sets > 0)
+    brick, partition, _ = present.nonzero()
+    variable, size = (np.cumsum(fits, axis=1) - 1)[brick, partition], size[present]
+    starts, ways = brick.searchsorted(np.arange(len(classes) + 1)).tolist(), fits.sum(axis=1)
+    for k, (rule, counts, own) in enumerate(classes):
+        entries = slice(starts[k], starts[k + 1])
+        read = partial(_read_partition, rule, counts, fits[k])
+        yield _choice(own, int(ways[k]), variable[entries], size[entries], read)
+
+
+def _read_partition(
+    rule: Batches, counts: Sequence[int], fits: Array, point: Ints, left: list[int]
+) -> list[Use]:
+    kinds = _kinds(counts)
+    sets = subsets.partitions(len(kinds))[fits.nonzero()[0][point.argmax()]]
+    return [_batch_of(rule, kinds, members) for members in sets.tolist() if members]
+
+
+def _network(rule: Batches, own: list[int], counts: Sequence[int], frame: Frame) -> Form:
+    """The ways to divide a few more jobs, as paths of batches."""
     # With the longest jobs first, the network has the fewest nodes.
-    kinds = [kind for kind, count in enumerate(counts) for _ in range(count)]
-    kinds.sort(key=lambda kind: -rule.lengths[kind])
+    kinds = sorted(_kinds(counts), key=lambda kind: -rule.lengths[kind])
     size = rule.setup + subsets.set_lengths([rule.lengths[kind] for kind in kinds])
-    size[0] = 0
-
-    def read(point: Ints, left: list[int]) -> list[Use]:
-        uses = []
-        for members in filter(None, sets[point.nonzero()[0]].ravel().tolist()):
-            inside = [kind for job, kind in enumerate(kinds) if members >> job & 1]
-            values = [inside.count(kind) for kind in range(len(counts))]
-            uses.append(Use(Module(int(size[members]), values), int(size[members])))
-        return uses
-
-    if len(kinds) <= MOST_JOBS_TO_LIST:
-        sets = subsets.partitions(len(kinds))
-        sets = sets[size[sets].max(axis=1) <= frame.largest]
-        return _choice(own, sets > 0, size[sets], read)
     tail, head, sets = subsets.network(np.flatnonzero(size <= frame.largest), len(kinds))
     A2, sense2, b2 = _path(tail, head, 0 * sets, _AT_MOST, np.zeros(1, np.int64))
+
+    def read(point: Ints, left: list[int]) -> list[Use]:
+        return [_batch_of(rule, kinds, members) for members in sets[point.nonzero()[0]].tolist()]
+
     return Form([own], A2, sense2, b2, 1, np.arange(len(sets)), size[sets], read)
+
+
+def _kinds(counts: Sequence[int]) -> list[int]:
+    """For each job of a class, which of the lengths it has."""
+    return [kind for kind, count in enumerate(counts) for _ in range(count)]
+
+
+def _batch_of(rule: Batches, kinds: list[int], members: int) -> Use:
+    size, values = rule.setup, [0] * len(rule.lengths)
+    for job, kind in enumerate(kinds):
+        if members >> job & 1:
+            size += rule.lengths[kind]
+            values[kind] += 1
+    return Use(Module(size, values), size)
 
 
 def _one_batch(rule: Batches, index: int, counts: Sequence[int], frame: Frame) -> Form:
@@ -327,12 +377,9 @@ def _time_line(rule: Blocks, equal: list[list[int]], values: Ints, frame: Frame)
     return Form(equal, A2, sense2, b2, 1, np.arange(len(size)), size, read, start)
 
 
-def _choice(
-    own: list[int], present: Array, size: Ints, read: Callable[[Ints, list[int]], list[Use]]
-) -> Form:
-    """Exactly one row of the table is chosen, and its entries that are present are the modules."""
-    variable = present.nonzero()[0]
-    return Form([own], _ones(len(size)), [_EQUAL], _ONE, 1, variable, size[present], read)
+def _choice(own: list[int], ways: int, variable: Ints, size: Ints, read: Reader) -> Form:
+    """Exactly one of so many variables is 1."""
+    return Form([own], _ones(ways), (_EQUAL,), _ONE, 1, variable, size, read)
 
 
 @cache

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
@@ -13,9 +14,17 @@ from nfold.mcip.forms import Form, Frame, Use, make_forms
 from nfold.mcip.modules import BasicObject, Group
 from nfold.mcip.rows import Entries, LayerRows, Rows, SizeRows
 from nfold.mcip.solution import Slotted, Solution, in_layers
+from nfold.pacing import paced, poll, require_memory
 from nfold.program import Program
 
 Copies = Sequence[Sequence[tuple[Ints, int]]]  # for each brick, (point, how many)
+
+# Forms are joined until they have this many modules. NumPy then works on arrays of a good length.
+_MODULES_AT_ONCE = 100_000
+# What Python and the solver hold between them for a form, for a module in one, and for a variable.
+_BYTES_PER_FORM = 5000
+_BYTES_PER_MODULE = 250
+_BYTES_PER_VARIABLE = 100
 
 
 class Formulation:
@@ -40,9 +49,9 @@ class Formulation:
         # Two batches of a class on one machine are no better than one, unless sizes are padded.
         padded = isinstance(rows, SizeRows) and bool(rows.containers)
         frame = Frame(rows.largest, layer, machines * rows.bound if padded else machines)
-        self.forms = list(make_forms(objects, frame))
-        self._entries = [rows.entries(form) for form in self.forms]
-        used = np.concatenate([np.zeros(0, np.int64), *(keys for keys, _, _ in self._entries)])
+        self._joined = list(_joined(make_forms(objects, frame), rows))
+        self.forms = [form for part in self._joined for form in part.forms]
+        used = np.concatenate([np.zeros(0, np.int64), *(part.keys for part in self._joined)])
         self.keys = rows.keys(used, self._free_space)
 
     @cached_property
@@ -56,9 +65,11 @@ class Formulation:
         if self._has_area_row:
             machines.A1 = _with_last_row(machines.A1, np.array([0]), np.array([rows.bound]))
         batches, first = [machines], len(keys)
-        for form, entries in zip(self.forms, self._entries, strict=True):
-            batches.append(self._batch(form, entries, first, len(b1)))
-            first += len(form.cover.demand) if form.cover else 0
+        for part in self._joined:
+            poll()
+            blocks = _split(self._block(part, first, len(b1)), part.starts)
+            batches += paced(map(self._batch, part.forms, blocks))
+            first += sum(len(form.cover.demand) for form in part.forms if form.cover)
         return Program._from_batches(batches, b1, [SENSES[">="]] * len(b1))
 
     @property
@@ -66,17 +77,19 @@ class Formulation:
         """Among layers the free space has a row of its own, the last."""
         return isinstance(self.rows, LayerRows) and self._free_space > 0
 
-    def _batch(self, form: Form, entries: Entries, first: int, height: int) -> Batch:
-        key, variable, weight = entries
-        row, value, t = self.keys.searchsorted(key), -weight, form.A2.shape[1]
-        if form.cover:
-            row = np.append(row, first + form.cover.row)
-            variable = np.append(variable, form.cover.variable)
-            value = np.append(value, form.cover.value)
-        A1 = Sparse((height, t), row, variable, value)
-        if self._has_area_row:
-            A1 = _with_last_row(A1, form.variable, -form.size)
-        cost = np.zeros(t, np.int64)
+    def _block(self, part: _Joined, first: int, height: int) -> Sparse:
+        """The global blocks of some forms, side by side. Their own rows begin at `first`."""
+        key, variable, weight = self.rows.entries(part.variable, part.size, part.start)
+        entries: list[Entries] = [(self.keys.searchsorted(key), variable, -weight)]
+        for form, start in zip(part.forms, part.starts, strict=False):
+            if cover := form.cover:
+                entries.append((first + cover.row, start + cover.variable, cover.value))
+                first += len(cover.demand)
+        block = Sparse((height, part.starts[-1]), *map(np.concatenate, zip(*entries, strict=True)))
+        return _with_last_row(block, part.variable, -part.size) if self._has_area_row else block
+
+    def _batch(self, form: Form, A1: Sparse) -> Batch:
+        cost = np.zeros(A1.shape[1], np.int64)
         if self._by_size and isinstance(self.rows, LayerRows):
             cost[form.variable] = form.size
         count = [len(own) * form.copies for own in form.owners]
@@ -101,7 +114,7 @@ class Formulation:
         rooms = self.rows.slots(np.array([use.room for _, use in found], np.int64)) * step
         slotted = [
             Slotted(index, use.module, Group(room), use.times)
-            for (index, use), room in zip(found, rooms.tolist(), strict=True)
+            for (index, use), room in paced(zip(found, rooms.tolist(), strict=True))
         ]
         configurations = [
             (_groups(self.keys * step, point[:-1]), times) for point, times in copies[0]
@@ -113,7 +126,7 @@ class Formulation:
         return ((form, own) for form in self.forms for own in form.owners)
 
     def _uses(self, copies: Copies) -> Iterator[tuple[int, Use]]:
-        for brick, (form, own) in enumerate(self.bricks(), start=1):
+        for brick, (form, own) in paced(enumerate(self.bricks(), start=1)):
             values = self.objects[own[0]].values
             if form.cover:
                 yield from ((own[0], use) for use in _batches(form, copies[brick], list(values)))
@@ -121,8 +134,48 @@ class Formulation:
             owners = iter(own)
             for point, times in copies[brick]:
                 uses = form.read(point, list(values))
-                for index in (next(owners) for _ in range(times)):
+                for index in paced(islice(owners, times)):
                     yield from ((index, use) for use in uses)
+
+
+class _Joined:
+    """Forms side by side. The variables of forms[k] are numbered from starts[k] on."""
+
+    def __init__(self, forms: list[Form], rows: Rows) -> None:
+        self.forms = forms
+        self.starts = [0, *accumulate(form.A2.shape[1] for form in forms)]
+        offsets = np.repeat(self.starts[:-1], [len(form.size) for form in forms])
+        self.variable = np.concatenate([form.variable for form in forms]) + offsets
+        self.size = np.concatenate([form.size for form in forms])
+        self.start = np.concatenate([form.start for form in forms])
+        self.keys = np.unique(rows.entries(self.variable, self.size, self.start)[0])
+
+
+def _joined(forms: Iterable[Form], rows: Rows) -> Iterator[_Joined]:
+    waiting: list[Form] = []
+    modules = memory = 0
+    for form in forms:
+        waiting.append(form)
+        modules += len(form.size) + _BYTES_PER_FORM // _BYTES_PER_MODULE
+        memory += _BYTES_PER_FORM + _BYTES_PER_MODULE * len(form.size)
+        memory += _BYTES_PER_VARIABLE * len(form.owners) * form.A2.shape[1]
+        if modules >= _MODULES_AT_ONCE:
+            require_memory(memory)
+            poll()
+            yield _Joined(waiting, rows)
+            waiting, modules = [], 0
+    require_memory(memory)
+    if waiting:
+        yield _Joined(waiting, rows)
+
+
+def _split(block: Sparse, starts: list[int]) -> Iterator[Sparse]:
+    """The columns from each start to the next, as a block."""
+    firsts = block.columns.searchsorted(starts)
+    columns = block.columns - np.repeat(starts[:-1], np.diff(firsts))
+    for (a, b), (start, end) in zip(pairwise(firsts.tolist()), pairwise(starts), strict=True):
+        shape = (block.shape[0], end - start)
+        yield Sparse.as_given(shape, block.rows[a:b], columns[a:b], block.values[a:b])
 
 
 def _batches(form: Form, copies: Iterable[tuple[Ints, int]], left: list[int]) -> Iterator[Use]:

@@ -18,6 +18,7 @@ from nfold.mcip.modules import BasicObject, Batches, Blocks, Group, Module, Piec
 from nfold.mcip.rows import LayerRows, Rows, SizeRows
 from nfold.mcip.solution import Solution
 from nfold.mcip.written_out import group_of, list_modules, write_out
+from nfold.pacing import paced
 from nfold.program import Program
 from nfold.result import Result
 
@@ -81,8 +82,11 @@ class MCIP:
         for name, value in read.items():
             object.__setattr__(self, name, value)
         self._check_sizes()
-        for index, item in enumerate(self.objects):
-            self._check_object(item, f"objects[{index}]")
+        checked = set()
+        for index, item in paced(enumerate(self.objects)):
+            if id(item) not in checked:
+                checked.add(id(item))
+                self._check_object(item, f"objects[{index}]")
 
     def _check_sizes(self) -> None:
         if self.containers is not None:

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from nfold.arrays import SENSES, Ints
 from nfold.batch import Batch, Sparse
-from nfold.mcip.forms import Form
 
 Rounding: TypeAlias = Literal["up", "down", "nearest", "interpolate"]
 Entries: TypeAlias = tuple[Ints, Ints, Ints]  # keys, variables and coefficients
@@ -58,13 +57,15 @@ class SizeRows:
             return (size + half) // self.step
         return size // self.step if self.rounding == "down" else -(-size // self.step)
 
-    def entries(self, form: Form) -> Entries:
+    def entries(self, variable: Ints, size: Ints, start: Ints) -> Entries:
+        """What the modules take from the rows. One unit of variable[k] is a module of size[k]."""
         if self.rounding == "interpolate":
-            below, rest = np.divmod(form.size, self.step)
-            key, weight = np.append(below, below + 1), np.append(self.step - rest, rest)
-            variable = np.append(form.variable, form.variable)
+            below, rest = np.divmod(size, self.step)
+            key = np.stack([below, below + 1], axis=1).ravel()
+            weight = np.stack([self.step - rest, rest], axis=1).ravel()
+            variable = np.repeat(variable, 2)
         else:
-            key, variable, weight = self.slots(form.size), form.variable, np.ones_like(form.size)
+            key, weight = self.slots(size), np.ones_like(size)
         kept = (key > 0) & (weight > 0)
         return key[kept], variable[kept], weight[kept]
 
@@ -115,11 +116,11 @@ class LayerRows:
         keys: Ints = np.minimum(each, each[::-1]) * 2 * self.stretches // layers
         return keys
 
-    def entries(self, form: Form) -> Entries:
-        span = form.size // self.layer
+    def entries(self, variable: Ints, size: Ints, start: Ints) -> Entries:
+        span = size // self.layer
         before = np.cumsum(span) - span
-        layers = np.arange(span.sum()) + np.repeat(form.start // self.layer - before, span)
-        return self._key_of_layer[layers], np.repeat(form.variable, span), np.ones_like(layers)
+        layers = np.arange(span.sum()) + np.repeat(start // self.layer - before, span)
+        return self._key_of_layer[layers], np.repeat(variable, span), np.ones_like(layers)
 
     def keys(self, used: Ints, free_space: int) -> Ints:
         return np.unique(self._key_of_layer)

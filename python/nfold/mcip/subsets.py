@@ -19,11 +19,12 @@ _MOST_JOBS_IN_A_BATCH = 12  # on average
 _MOST_ARCS = 250_000
 
 
-def set_lengths(lengths: Sequence[int]) -> Ints:
-    """The total length of every set of the jobs."""
-    totals = np.zeros(1, np.int64)
-    for length in lengths:
-        totals = np.concatenate([totals, totals + length])
+def set_lengths(lengths: Sequence[int] | Ints) -> Ints:
+    """The total length of every set of the jobs. Each row of a table is taken on its own."""
+    table = np.asarray(lengths, np.int64)
+    totals = np.zeros((*table.shape[:-1], 1), np.int64)
+    for job in range(table.shape[-1]):
+        totals = np.concatenate([totals, totals + table[..., job, None]], axis=-1)
     return totals
 
 

@@ -53,6 +53,28 @@ def run_starts(*keys: NDArray[Any]) -> NDArray[np.bool_]:
     return starts
 
 
+def grouped(index: Indices, size: int) -> tuple[Indices, list[int]]:
+    """The positions in order of their index, and where each i up to `size` begins among them."""
+    order = stable_order(index)
+    return order, index[order].searchsorted(np.arange(size + 1)).tolist()
+
+
+def stable_order(*keys: Indices) -> Indices:
+    """The positions in order of the first key, then of the next, and last of themselves.
+
+    Sorting numbers that end in their position is several times quicker than `np.lexsort`.
+    """
+    count = len(keys[0])
+    widths = [int(key.max(initial=0)).bit_length() for key in keys]
+    if sum(widths) + count.bit_length() > 62 or any(key.min(initial=0) < 0 for key in keys):
+        return np.lexsort(keys[::-1]).astype(np.int64, copy=False)
+    packed = np.zeros(count, np.int64)
+    for key, width in zip(keys, widths, strict=True):
+        packed = packed << width | key
+    packed = np.sort(packed << count.bit_length() | np.arange(count))
+    return packed & (1 << count.bit_length()) - 1
+
+
 @dataclass(frozen=True, eq=False)
 class Jobs:
     """Job j takes p[j] and has the setup s[classes[j]]; a true time is a whole one times `unit`.

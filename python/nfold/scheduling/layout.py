@@ -9,7 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from nfold.scheduling.jobs import Indices, Jobs, Wholes, largest, run_starts, times, wholes
+from nfold.scheduling.jobs import (
+    Indices,
+    Jobs,
+    Wholes,
+    largest,
+    run_starts,
+    stable_order,
+    times,
+    wholes,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +40,7 @@ class Layout:
     def assigned(cls, jobs: Jobs, machine_of_job: Any) -> Layout:
         """Class model: each machine runs its jobs in one batch for each class."""
         machine = np.asarray(machine_of_job, dtype=np.int64)
-        job = np.lexsort((jobs.classes, machine)).astype(np.int64, copy=False)
+        job = stable_order(machine, jobs.classes)
         machine, classes, amount = machine[job], jobs.classes[job], jobs.p[job]
         setup = np.where(run_starts(machine, classes), jobs.s[classes], 0)
         start = _back_to_back(machine, setup + amount)
@@ -47,7 +56,7 @@ class Layout:
         """
         job, machine = np.asarray(job, dtype=np.int64), np.asarray(machine, dtype=np.int64)
         repeat = np.ones_like(job) if repeat is None else np.asarray(repeat, dtype=np.int64)
-        order = np.argsort(machine, kind="stable")
+        order = stable_order(machine)
         job, machine = job[order], machine[order]
         setup, amount = _summable(times(jobs.s[job], scale), wholes(amount)[order])
         start = _back_to_back(machine, setup + amount)

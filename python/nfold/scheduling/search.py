@@ -18,6 +18,7 @@ from nfold.mcip.rows import Rounding
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.jobs import largest
 from nfold.scheduling.layout import Layout
+from nfold.scheduling.models.batches import batches_as_jobs
 from nfold.scheduling.models.fitted import (
     is_mostly_large_classes,
     layered_grid,
@@ -25,7 +26,6 @@ from nfold.scheduling.models.fitted import (
     whole_grid,
 )
 from nfold.scheduling.models.grid import Grid, Refuted
-from nfold.scheduling.models.setup_classes import batches_as_jobs
 from nfold.scheduling.targets import Probe, approximate, goal, next_target, root, target_near
 from nfold.scheduling.trial import Trial
 from nfold.scheduling.trials import SOURCE, Dived, Steps, Trials

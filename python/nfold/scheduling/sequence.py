@@ -7,6 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from nfold import _core
+from nfold.pacing import paced
 from nfold.scheduling.floats import Floats
 from nfold.scheduling.forest import Piece
 from nfold.scheduling.jobs import Jobs
@@ -63,7 +64,7 @@ def earliest(jobs: Jobs, pieces: list[Piece], scale: int) -> Layout:
     last_of_job: dict[int, int] = {}
     last_on_machine: dict[int, int] = {}
     job_free, machine_free = defaultdict[int, int](int), defaultdict[int, int](int)
-    for j, i, work in pieces:
+    for j, i, work in paced(pieces):
         if not work and (p[j] or j in last_of_job):
             continue
         if last_of_job.get(j, -1) != last_on_machine.get(i, -2):

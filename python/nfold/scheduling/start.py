@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from nfold.scheduling.jobs import Indices, Jobs, Wholes, run_starts, times
+from nfold.scheduling.jobs import Indices, Jobs, Wholes, run_starts, stable_order, times
 from nfold.scheduling.layout import Layout
 
 # A stretch is a whole number of units, and at least this many, so rounding it adds under 1%.
@@ -32,7 +32,7 @@ def _whole_jobs(jobs: Jobs) -> Indices:
     """
     if jobs.n <= jobs.m:
         return np.arange(jobs.n, dtype=np.int64)
-    order = np.argsort(jobs.classes, kind="stable")
+    order = stable_order(jobs.classes)
     classes = jobs.classes[order]
     length = jobs.p[order] + np.where(run_starts(classes), jobs.s[classes], 0)
     machine = np.empty(jobs.n, dtype=np.int64)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from nfold.mcip.forms import MOST_MACHINES_IN_A_KNAPSACK
 from nfold.mcip.rows import Rounding
 from nfold.mcip.subsets import MOST_JOBS_TO_LIST, PARTITIONS, network_arcs
-from nfold.scheduling.jobs import Jobs, Wholes
+from nfold.pacing import paced, poll
+from nfold.scheduling.jobs import Jobs, Wholes, stable_order
 from nfold.scheduling.models.grid import Grid
 from nfold.scheduling.models.setup_classes import fine_grain
 
@@ -100,10 +101,12 @@ def _shares(times: Wholes, T: Fraction) -> NDArray[np.float64]:
 def _with_fine_grain(jobs: Jobs, grid: Grid, rows: int) -> Grid:
     setup, work = _shares(jobs.s, grid.T), _shares(jobs.class_work, grid.T)
     if jobs.model == "class":
-        cut = [k for k in grid.fluid if work[k] <= MOST_MACHINES_IN_A_KNAPSACK]
+        cut = np.fromiter(grid.fluid, np.int64, len(grid.fluid))
+        cut = cut[work[cut] <= MOST_MACHINES_IN_A_KNAPSACK]
         setup, work = setup[cut], work[cut]
     elif jobs.model == "splittable":
         work = np.minimum(work, 1 + jobs.n * np.maximum(0, 0.5 - setup))
+    poll()
     few = len(np.unique(setup)) <= _FEW_SETUPS
     _, table = np.unique(setup if few else np.floor(2 * rows * setup), return_inverse=True)
     cells = np.zeros(len(table))
@@ -140,13 +143,15 @@ def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int, job_rows: bool) -> Gr
     grid = replace(grid, whole=frozenset(whole))
     most_rows, short = max(_JOB_ROWS, _JOB_ROWS_PER_ROW * rows), _SHORT_STEPS * grid.step
     while job_rows and short <= grid.capacity:
+        poll()
         chosen = large & (4 * np.bincount(jobs.classes, lengths < short) < counts)
         if work[chosen].sum() < _LEAST_SHARE * work.sum():
             chosen &= coarse
         chosen |= large & coarse & (short <= _LONG * grid.capacity)
         tiny, job_grain = short // 2, fine_grain(grid)
         long = chosen[jobs.classes] & (lengths >= tiny)
-        while 2 * job_grain <= tiny:
+        while 2 * job_grain <= tiny and 2 * chosen.sum() <= most_rows:
+            poll()
             kinds = jobs.classes[long] * grid.capacity + lengths[long] // job_grain
             if 2 * chosen.sum() + len(np.unique(kinds)) <= most_rows:
                 grid = replace(grid, tiny_job=tiny * grid.unit, job_grain=job_grain)
@@ -163,10 +168,10 @@ def _in_networks(
 
     A network knows both the jobs and that batches are whole, so it gives the strongest bound.
     """
-    counts, order = np.bincount(jobs.classes), np.argsort(jobs.classes, kind="stable")
+    counts, order = np.bincount(jobs.classes), stable_order(jobs.classes)
     ends, rooms = np.cumsum(counts), (1 - _shares(jobs.s, grid.T)) * grid.capacity
     chosen = []
-    for k in sorted(np.flatnonzero(wanted).tolist(), key=lambda k: int(counts[k])):
+    for k in paced(np.flatnonzero(wanted)[stable_order(counts[wanted])].tolist()):
         own = lengths[order[ends[k] - counts[k] : ends[k]]].astype(np.int64).tolist()
         if own_arcs := network_arcs(own, [1] * len(own), int(rooms[k])):
             if (arcs := arcs - own_arcs) < 0:

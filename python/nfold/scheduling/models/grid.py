@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from nfold.mcip import MCIP, BasicObject
 from nfold.mcip.rows import LayerRows, Rounding, Rows, SizeRows
-from nfold.scheduling.jobs import Jobs, Wholes
+from nfold.scheduling.jobs import Indices, Jobs, Wholes, wholes
 
 _ZERO = Fraction(0)
 
@@ -69,38 +71,37 @@ class Grid:
         """A whole number of ticks is below `time` exactly if it is below this."""
         return math.ceil(time * self.scale)
 
-    def ticks(self, times: Wholes) -> list[int]:
-        return [time * self.scale for time in times.tolist()]
+    def ticks(self, jobs: Jobs) -> tuple[Wholes, Wholes]:
+        """The setups and the processing times, in a type that is exact for all rounding."""
+        reach = 4 * ((jobs.total_work + 1) * self.scale + (jobs.n + 1) * self.tick(self.room))
+        return wholes(jobs.s, reach) * self.scale, wholes(jobs.p, reach) * self.scale
 
-    def count(self, ticks: int, units: int = 1) -> int:
-        """How many lengths of `units` units a time is rounded to."""
+    def count(self, ticks: Any, units: int = 1) -> Any:
+        """How many lengths of `units` units a time is rounded to, or each time of an array."""
         length = units * self.unit_ticks
         if self.rounding == "nearest":
             return (2 * ticks + length) // (2 * length)
         return -(-ticks // length) if self.rounding == "up" else ticks // length
 
-    def round_job(self, setup: int, work: int) -> tuple[int, int]:
-        """A job that can be cut, as its setup in units and its work, at least 1, in grains.
+    def round_jobs(self, setup: Wholes, work: Wholes) -> tuple[Wholes, Wholes]:
+        """Jobs that can be cut, as their setups in units and their work, at least 1, in grains.
 
         Rounded down, the setup s̄ is at most s, and s̄ + p̄ is at most s + p. So pieces that are
         long enough for the job are long enough for the rounded one: there is at least one, and
         that one does the extra work s − s̄. A job shorter than a grain must not be rounded down.
         """
         if self.rounding == "up":
-            return self.count(setup), max(1, self.count(work, self.grain))
+            return self.count(setup), np.maximum(1, self.count(work, self.grain))
         total = self.count(setup + work, self.grain)
-        assert total or self.rounding == "nearest"
-        # A job that is longer than T must not seem to fit on one machine.
-        total = max(total, self.capacity // self.grain + 1 if self._passes_T(setup + work) else 1)
-        if self.rounding == "nearest" and setup:
-            setup = max(setup, self.setup_grain * self.unit_ticks)  # no cut may seem free
-        grains = min(
-            self.count(setup, self.setup_grain) * self.setup_grain // self.grain, total - 1
-        )
+        if self.rounding == "nearest":
+            # A job that is longer than T must not seem to fit on one machine, nor a cut seem free.
+            passes_T = setup + work > self.capacity * self.unit_ticks
+            total = np.maximum(total, np.where(passes_T, self.capacity // self.grain + 1, 1))
+            setup = np.where(setup > 0, np.maximum(setup, self.setup_grain * self.unit_ticks), 0)
+        assert total.all()
+        grains = self.count(setup, self.setup_grain) * self.setup_grain // self.grain
+        grains = np.minimum(grains, total - 1)
         return grains * self.grain, total - grains
-
-    def _passes_T(self, ticks: int) -> bool:
-        return self.rounding == "nearest" and ticks > self.capacity * self.unit_ticks
 
     @property
     def rows(self) -> Rows:
@@ -124,9 +125,10 @@ class GeometricSizes:
             self._powers.append(self._powers[-1] * (1 + growth))
         self.sizes = [math.ceil(power) for power in self._powers]
 
-    def round_up(self, units: Fraction) -> int:
-        """Round up to a power, and then to a whole number."""
-        return self.sizes[bisect_left(self._powers, units)]
+    def round_up(self, ticks: Wholes, unit: int) -> Indices:
+        """Round up to a power, and then to a whole number. A unit has `unit` ticks."""
+        most = wholes([math.floor(power * unit) for power in self._powers])
+        return np.array(self.sizes, np.int64)[most.searchsorted(ticks)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +139,8 @@ class Simplified:
     grid: Grid
     machines: int  # that are left to the MCIP
     free_space: int  # the paper's L
+    setup: list[int]
+    work: list[int]
 
     def mcip(self, objects: Sequence[BasicObject], machines: int) -> MCIP:
         """The paper minimises the size. A search learns more from the number of machines."""
@@ -168,12 +172,3 @@ def water_level(loads: Sequence[int], work: int) -> int:
         if count == len(ascending) or below + work <= count * ascending[count]:
             return -(-(below + work) // count)
     return 0
-
-
-def share_out(work: int, offered: Sequence[int]) -> list[int]:
-    """Amounts that add up to `work`: the offered ones, with the difference taken from the end."""
-    amounts, left = [], work
-    for amount in offered[:-1]:
-        amounts.append(min(amount, left))
-        left -= amounts[-1]
-    return [*amounts, left]

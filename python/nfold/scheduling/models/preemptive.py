@@ -12,14 +12,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from nfold.mcip import MCIP, BasicObject, Blocks, Pieces, Solution
-from nfold.scheduling.jobs import Jobs
+from nfold.pacing import paced, poll
+from nfold.scheduling.jobs import Jobs, Wholes
 from nfold.scheduling.layout import Layout
-from nfold.scheduling.models.grid import Grid, Refuted, Simplified, refute_long_jobs, share_out
-from nfold.scheduling.models.splittable import Content, loads_of, restore_times
+from nfold.scheduling.models.grid import Grid, Refuted, refute_long_jobs
+from nfold.scheduling.models.pieces import (
+    Content,
+    SimplifiedJobs,
+    loads_of,
+    objects_of,
+    restore_times,
+    share_out,
+)
+from nfold.scheduling.sequence import earliest
 
 # A limit on a job's pieces makes its brick slower, and seldom binds unless jobs are few. So a bound
 # uses a limit above 1 only up to this many jobs, and only up to this many pieces.
@@ -37,14 +48,10 @@ class Block(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class SimplifiedPreemptive(Simplified):
+class SimplifiedPreemptive(SimplifiedJobs):
     """The instance I₃."""
 
-    setup: list[int]
-    work: list[int]
     medium: list[int]  # the small jobs with medium setups
-    small: list[int]  # the small jobs with small setups
-    rounded: dict[int, tuple[int, int]]  # the other jobs' setup in units and work in grains
 
 
 def choose_delta(jobs: Jobs, T: Fraction, epsilon: Fraction) -> Fraction:
@@ -56,8 +63,8 @@ def choose_delta(jobs: Jobs, T: Fraction, epsilon: Fraction) -> Fraction:
     for power in range(1, int(2 / epsilon) + 1):
         delta = epsilon**power
         low, high = (-(-limit // 1) for limit in (epsilon**2 * delta * T, delta * T))
-        times = zip(jobs.s.tolist(), jobs.p.tolist(), strict=True)
-        if sum(s + p for s, p in times if low <= s < high) <= epsilon * min(jobs.m, jobs.n) * T:
+        medium = (low <= jobs.s) & (jobs.s < high)
+        if int((jobs.s + jobs.p)[medium].sum()) <= epsilon * min(jobs.m, jobs.n) * T:
             return delta
     raise Refuted("the jobs and one setup for each take more time than all machines have")
 
@@ -85,37 +92,38 @@ def guarantee(epsilon: Fraction, stretch: Fraction) -> Fraction:
 
 def simplify(jobs: Jobs, grid: Grid) -> SimplifiedPreemptive:
     refute_long_jobs(jobs, grid.T)
-    setup, work = grid.ticks(jobs.s), grid.ticks(jobs.p)
+    setup, work = grid.ticks(jobs)
     medium = remove_medium_setup_jobs(setup, work, grid)
     small, free_space = remove_small_setup_jobs(setup, work, grid)
-    kept = sorted(set(range(jobs.n)).difference(medium, small))
-    rounded = {job: round_times(setup[job], work[job], grid) for job in kept}
-    machines = max(1, min(jobs.m, jobs.n))
+    stays = ~(medium | small)
+    rounded = round_times(setup[stays], work[stays], grid)
+    poll()
+    removed, kept, on_top = (marks.nonzero()[0].tolist() for marks in (small, stays, medium))
+    machines, setups, works = max(1, min(jobs.m, jobs.n)), setup.tolist(), work.tolist()
     return SimplifiedPreemptive(
-        jobs, grid, machines, free_space, setup, work, medium, small, rounded
+        jobs, grid, machines, free_space, setups, works, removed, kept, rounded, on_top
     )
 
 
-def remove_medium_setup_jobs(setup: Sequence[int], work: Sequence[int], grid: Grid) -> list[int]:
-    """I → I₁: the small jobs with medium setups."""
+def remove_medium_setup_jobs(setup: Wholes, work: Wholes, grid: Grid) -> NDArray[np.bool_]:
+    """I → I₁: marks the small jobs with medium setups."""
     low, high, short = map(grid.tick, (grid.small_setup, grid.big_setup, grid.small_job))
-    return [job for job, s in enumerate(setup) if low <= s < high and work[job] < short]
+    return (low <= setup) & (setup < high) & (work < short)
 
 
 def remove_small_setup_jobs(
-    setup: Sequence[int], work: Sequence[int], grid: Grid
-) -> tuple[list[int], int]:
-    """I₁ → I₂: the small jobs with small setups, and the free space L that they need."""
+    setup: Wholes, work: Wholes, grid: Grid
+) -> tuple[NDArray[np.bool_], int]:
+    """I₁ → I₂: marks the small jobs with small setups, and gives the free space L for them."""
     if grid.layer and grid.rounding == "down":
         # Blocks that are moved to whole layers can grow, so no free space is certain to be left.
-        return [job for job, s in enumerate(setup) if s < grid.unit_ticks], 0
-    low, short = grid.tick(grid.small_setup), grid.tick(grid.small_job)
-    small = [job for job, s in enumerate(setup) if s < low and work[job] < short]
-    return small, sum(setup[job] + work[job] for job in small)
+        return setup < grid.unit_ticks, 0
+    small = (setup < grid.tick(grid.small_setup)) & (work < grid.tick(grid.small_job))
+    return small, int((setup + work)[small].sum())
 
 
-def round_times(setup: int, work: int, grid: Grid) -> tuple[int, int]:
-    """I₂ → I₃: a job's setup in units, and its work in grains.
+def round_times(setup: Wholes, work: Wholes, grid: Grid) -> tuple[Wholes, Wholes]:
+    """I₂ → I₃: the jobs' setups in units, and their work in grains.
 
     In a bound on layers of one unit, blocks need not start or end with a layer.
 
@@ -130,43 +138,39 @@ def round_times(setup: int, work: int, grid: Grid) -> tuple[int, int]:
     less than one. So it is enough to take one layer off the setup and grant it to the work.
     """
     if grid.rounding == "up":
-        work = max(1, grid.count(work, grid.layer)) * grid.layer
-        if setup < grid.tick(grid.small_setup):
-            return 0, work
-        units = grid.layer if setup >= grid.tick(grid.big_setup) else 1
-        return grid.count(setup, units) * units, work
-    if grid.rounding == "nearest" and not grid.layer and not setup and work:
-        setup, work = 1, work - 1  # or jobs are cut for nothing, and their pieces are hard to order
-    setup, work = grid.round_job(setup, work)
-    if grid.layer and grid.rounding == "down" and setup:
-        return setup - 1, work + 1
+        in_layers = grid.count(setup, grid.layer) * grid.layer
+        units = np.where(setup >= grid.tick(grid.big_setup), in_layers, grid.count(setup))
+        units = np.where(setup < grid.tick(grid.small_setup), 0, units)
+        return units, np.maximum(1, grid.count(work, grid.layer)) * grid.layer
+    if grid.rounding == "nearest" and not grid.layer:
+        # Without a setup, jobs are cut for nothing, and their pieces are hard to order.
+        free = ((setup == 0) & (work > 0)).astype(np.int64)
+        setup, work = setup + free, work - free
+    setup, work = grid.round_jobs(setup, work)
+    if grid.layer and grid.rounding == "down":
+        granted = np.minimum(setup, 1)
+        return setup - granted, work + granted
     return setup, work
 
 
 def build(simplified: SimplifiedPreemptive, machines: int) -> MCIP:
     grid = simplified.grid
 
-    @cache
-    def job(setup: int, work: int, limit: int | None) -> BasicObject:
-        rule = Blocks(setup) if grid.layer else Pieces(setup, grid.grain, limit)
+    def job(setup: int, work: int, limit: int) -> BasicObject:
+        rule = Blocks(setup) if grid.layer else Pieces(setup, grid.grain, limit or None)
         return BasicObject((work,), rule)
 
-    T = grid.tick(grid.T)
-    objects = [
-        job(*times, _most_pieces(simplified, T - simplified.work[k], simplified.setup[k]))
-        for k, times in simplified.rounded.items()
-    ]
-    return simplified.mcip(objects, machines)
+    limits = _most_pieces(simplified.jobs, grid)[simplified.kept]
+    return simplified.mcip(objects_of(job, *simplified.rounded, limits), machines)
 
 
-def _most_pieces(simplified: Simplified, spare: int, setup: int) -> int | None:
-    """All setups of a job fit in the time that its work leaves. Two pieces are easy to order."""
-    most = spare // setup if setup else None
-    if most == 1:
-        return 1
-    if simplified.grid.rounding == "nearest":
-        return 2
-    return most if most and most <= _FEW_PIECES and simplified.jobs.n <= _FEW_JOBS else None
+def _most_pieces(jobs: Jobs, grid: Grid) -> Wholes:
+    """For each job, or 0 for no limit. All its setups fit in the time that its work leaves."""
+    setup, work = grid.ticks(jobs)
+    most = np.where(setup > 0, (grid.tick(grid.T) - work) // np.maximum(setup, 1), 0)
+    if grid.rounding == "nearest":  # two pieces are easy to order
+        return np.where(most == 1, 1, 2)
+    return np.where(most <= (_FEW_PIECES if jobs.n <= _FEW_JOBS else 1), most, 0)
 
 
 def restore(simplified: SimplifiedPreemptive, solution: Solution) -> Layout:
@@ -176,26 +180,25 @@ def restore(simplified: SimplifiedPreemptive, solution: Solution) -> Layout:
         blocks = insert_small_setup_jobs(blocks, simplified)
         blocks = sorted(blocks + insert_medium_setup_jobs(blocks, simplified))
     else:
-        content = restore_times(simplified, solution, list(simplified.rounded), setup, work)
+        content = restore_times(simplified, solution)
         _add_whole(content, simplified.small, setup, work)
         blocks = order_pieces(content, setup)
-    blocks = _shift_left(blocks, setup)
-    start, machine, job, amount = ([block[k] for block in blocks] for k in range(4))
-    return Layout.timed(simplified.jobs, job, machine, start, amount, grid.scale)
+    pieces = [(job, machine, amount) for _, machine, job, amount in paced(blocks)]
+    return earliest(simplified.jobs, pieces, grid.scale)
 
 
 def restore_blocks(simplified: SimplifiedPreemptive, solution: Solution) -> list[Block]:
     """I₃ → I₂: blocks with the true amounts. Each starts with a layer."""
-    unit, jobs = simplified.grid.unit_ticks, list(simplified.rounded)
+    unit, jobs = simplified.grid.unit_ticks, simplified.kept
     pieces: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
     content = solution._assign(lambda _, module: module.size, simplified.machines)
-    for machine, placed in enumerate(content):
+    for machine, placed in paced(enumerate(content)):
         for owner, module in placed:
             pieces[jobs[owner]].append(
                 ((module.start or 0) * unit, machine, module.values[0] * unit)
             )
     blocks = []
-    for job, own in pieces.items():
+    for job, own in paced(pieces.items()):
         amounts = share_out(simplified.work[job], [amount for _, _, amount in own])
         placed_first = [Block(*one[:2], job, x) for one, x in zip(own, amounts, strict=True)]
         blocks += [block for block in placed_first if block.amount] or placed_first[:1]
@@ -214,12 +217,12 @@ def insert_small_setup_jobs(blocks: list[Block], simplified: SimplifiedPreemptiv
     window = window if grid.rounding == "up" else 0
     top = grid.capacity // grid.layer * (layer + window)
     stretched: list[list[Block]] = [[] for _ in range(simplified.machines)]
-    for block in sorted(blocks):
+    for block in paced(sorted(blocks)):
         stretched[block.machine].append(
             block._replace(start=block.start // layer * (layer + window))
         )
     result, waiting = [block for own in stretched for block in own], simplified.small[::-1]
-    for machine, own in enumerate(stretched):
+    for machine, own in paced(enumerate(stretched)):
         done = 0  # of the next job
         for start, end in _gaps(own, setup, top):
             while waiting and start + setup[job := waiting[-1]] < end:
@@ -273,7 +276,7 @@ def insert_medium_setup_jobs(blocks: list[Block], simplified: SimplifiedPreempti
 def _add_whole(content: Content, small: list[int], setup: list[int], work: list[int]) -> None:
     """Each job goes to the machine with the least load, the longest first."""
     lightest = sorted((load, machine) for machine, load in enumerate(loads_of(content, setup)))
-    for job in sorted(small, key=lambda job: -setup[job] - work[job]):
+    for job in paced(sorted(small, key=lambda job: -setup[job] - work[job])):
         load, machine = lightest[0]
         content[machine][job] = work[job]
         heapq.heapreplace(lightest, (load + setup[job] + work[job], machine))
@@ -287,18 +290,18 @@ def order_pieces(content: Content, setup: Sequence[int]) -> list[Block]:
     ones, give or take one. On a machine with at most two, no piece then has to wait.
     """
     visits: dict[int, list[int]] = defaultdict(list)
-    for machine, own in enumerate(content):
+    for machine, own in paced(enumerate(content)):
         for job in own:
             visits[job].append(machine)
-    open_jobs = [[job for job in own if len(visits[job]) > 1] for own in content]
-    for job, machines in visits.items():
+    open_jobs = [[job for job in own if len(visits[job]) > 1] for own in paced(content)]
+    for job, machines in paced(visits.items()):
         for machine in machines[1:-1]:
             open_jobs[machine].remove(job)
     early: list[tuple[int, int, int]] = []
     late: list[tuple[int, int, int]] = []
     # A trail from a machine of odd degree ends at another. What is left after those are cycles.
     for only_odd in (True, False):
-        for machine in range(len(content)):
+        for machine in paced(range(len(content))):
             if only_odd and len(open_jobs[machine]) % 2 == 0:
                 continue
             while open_jobs[machine]:
@@ -308,21 +311,8 @@ def order_pieces(content: Content, setup: Sequence[int]) -> list[Block]:
                 early.append((-setup[job] - content[other][job], machine, job))
                 late.append((setup[job] + content[machine][job], other, job))
                 machine = other
-    middle = [(0, k, job) for job, own in visits.items() for k in (own[1:-1] if own[1:] else own)]
+    middle = [
+        (0, k, job) for job, own in paced(visits.items()) for k in (own[1:-1] if own[1:] else own)
+    ]
     ordered = [*sorted(early), *middle, *sorted(late)]
-    return [Block(rank, k, job, content[k][job]) for rank, (_, k, job) in enumerate(ordered)]
-
-
-def _shift_left(blocks: Sequence[Block], setup: Sequence[int]) -> list[Block]:
-    """Start the blocks in the given order, each as soon as its machine and its job are free.
-
-    The result never overlaps, and blocks in order of time that did not overlap start no later.
-    """
-    machine_free: dict[int, int] = defaultdict(int)
-    job_free: dict[int, int] = defaultdict(int)
-    shifted = []
-    for _, machine, job, amount in blocks:
-        start = max(machine_free[machine], job_free[job])
-        machine_free[machine] = job_free[job] = start + setup[job] + amount
-        shifted.append(Block(start, machine, job, amount))
-    return shifted
+    return [Block(rank, k, job, content[k][job]) for rank, (_, k, job) in paced(enumerate(ordered))]
