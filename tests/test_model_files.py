@@ -216,12 +216,13 @@ def test_highs_finds_the_same_optimum_in_a_written_file(tmp_path):
     ("problem", "answer", "objective"),
     [("program-1.json", "result-1.json", "10.75"), (EXAMPLES / "cutting.lp", "named-1.json", "5")],
 )
-def test_files_of_version_1_still_open_and_no_bound_is_called_confirmed(problem, answer, objective):
+def test_files_of_version_1_still_open_and_only_prices_confirm_a_bound(problem, answer, objective):
     verdict = json.loads(run("check", SAVED / problem, SAVED / answer, "--json").out)
     assert verdict["ok"]
     assert f"Its objective is {objective}." in verdict["confirmed"]
-    assert "bound" not in str(verdict["confirmed"])
-    assert "The bound" in str(verdict["unchecked"])
+    has_prices = json.loads((SAVED / answer).read_text())["prices"] is not None
+    assert ("bound" in str(verdict["confirmed"])) == has_prices
+    assert ("The bound" in str(verdict["unchecked"])) != has_prices
 
 
 @pytest.mark.parametrize(

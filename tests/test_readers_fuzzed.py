@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 import nfold
 from commands import EXAMPLES
+from nfold.checking.answers import read_answer
+from nfold.checking.effort import Clock
 from nfold.checking.programs import check_result
 from nfold.checking.schedules import check_schedule
-from nfold.cli.check import read_answer
 from nfold.formats.bricks import decompose
 from nfold.formats.dec import read_dec
 from nfold.formats.programs import read_program
@@ -67,6 +68,11 @@ def with_another_value(draw, document):
 @pytest.fixture(scope="module")
 def use():
     jobs = nfold.read_instance(SAVED / "jobs.csv", machines=3, model="splittable")
+    instances = {
+        "weights": nfold.read_instance(EXAMPLES / "orders.csv", machines=5),
+        "classes": nfold.read_instance(SAVED / "classes.json"),
+        "layers": nfold.read_instance(SAVED / "preemptive.json"),
+    }
     model = read_program(read_source(EXAMPLES / "cutting.lp"))
     program = read_program(read_source(SAVED / "program-1.json"))
 
@@ -79,8 +85,9 @@ def use():
             return nfold.read_instance(io.BytesIO(source.data), machines=2)
         saved = read_answer(source)
         if isinstance(saved, SavedResult):
-            return check_result(model if source.name.startswith("named") else program, saved)
-        return check_schedule(jobs, saved)
+            problem = model if source.name.startswith("named") else program
+            return check_result(problem, saved, Clock())
+        return check_schedule(instances.get(source.name.split("-")[0], jobs), saved, Clock())
 
     return read
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -130,14 +131,15 @@ def test_an_altered_claim_is_a_fault(copy, suffix, old, new, fault):
     assert any(line.startswith("FAULT") and fault in line for line in ran.out.splitlines())
 
 
-def test_a_bound_is_confirmed_only_if_it_was_recomputed(copy):
-    # Work and setups add up to 35, so the formula gives 35/3.
-    for bound, kind in (("35/3", "confirmed"), ("12", "unchecked"), ("37/3", "unchecked")):
-        old = '"status": "optimal",\n  "stopped_by": "goal",\n  "makespan": "37/3",\n'
-        old += '  "lower_bound": "37/3"'
-        verdict = json.loads(copy("json", old, f'"lower_bound": "{bound}"', "--json").out)
-        mentions = [k for k in ("confirmed", "unchecked", "faults") if "bound" in str(verdict[k])]
-        assert (verdict["ok"], mentions) == (True, [kind])
+def test_a_bound_is_confirmed_only_as_far_as_it_was_recomputed(tmp_path):
+    # Work and setups add up to 36, and only a search shows that a job must be cut.
+    (jobs := tmp_path / "jobs.csv").write_text("job,time,setup\na,10,2\nb,10,2\nc,10,2\n")
+    plan = nfold.schedule(nfold.read_instance(jobs, machines=2, model="splittable"), eps=1)
+    for bound, part in ((17, 0), (18, 0), (19, 1)):
+        replace(plan, lower_bound=bound).write(answer := tmp_path / "plan.json")
+        report = json.loads(run("check", jobs, answer, "--json").out)
+        assert (report["ok"], report["recomputed_bound"], report["search_part"]) == (True, 18, part)
+        assert len(report["unchecked"]) == part
 
 
 def test_a_bound_for_other_machines_is_not_judged():

@@ -18,9 +18,11 @@ __all__ = [
     "Part",
     "Program",
     "Progress",
+    "Report",
     "Result",
     "Schedule",
     "build_mcip",
+    "check",
     "decide",
     "map",
     "mcip",
@@ -37,6 +39,8 @@ _MODULE_OF = {
     **dict.fromkeys(("Part", "Schedule"), "scheduling.result"),
     **dict.fromkeys(("map", "sweep"), "many"),
     "Instance": "scheduling.instance",
+    "Report": "checking.report",
+    "check": "checking.answers",
     "mcip": "mcip",
     "milp": "scipy_style",
     "read_instance": "formats.jobs",
@@ -45,6 +49,8 @@ _MODULE_OF = {
 
 if typing.TYPE_CHECKING:
     from nfold import mcip
+    from nfold.checking.answers import check
+    from nfold.checking.report import Report
     from nfold.formats.jobs import read_instance
     from nfold.many import map, sweep
     from nfold.scheduling.decide import Decision, build_mcip, decide

@@ -1,13 +1,18 @@
 """The claims of a saved schedule."""
 
+import math
 from collections import defaultdict
-from decimal import ROUND_FLOOR
 from fractions import Fraction
-from typing import Any
 
-from nfold.checking.verdict import Verdict
-from nfold.exact import Exact, shown
-from nfold.formats.numbers import exact_text, rounded_text
+from nfold.checking.effort import Clock, TooCostly
+from nfold.checking.formulas import formula_bounds
+from nfold.checking.layers import layers_refute
+from nfold.checking.report import Findings, Report, short_text
+from nfold.checking.weights import weights_refute
+from nfold.checking.workload import Workload
+from nfold.exact import Exact, shown, tidy
+from nfold.formats.certificates import Certificate, Layers
+from nfold.formats.numbers import exact_text
 from nfold.formats.schedule_reader import SavedPart, SavedSchedule
 from nfold.formats.schedule_writer import job_names, spellings
 from nfold.scheduling.check import ScheduleError, check_parts
@@ -15,37 +20,36 @@ from nfold.scheduling.instance import Instance
 from nfold.scheduling.result import Part
 
 
-def check_schedule(instance: Instance, saved: SavedSchedule) -> Verdict:
-    """Check the parts and the makespan, and the bound as far as a formula reaches."""
-    verdict = Verdict()
+def check_schedule(instance: Instance, saved: SavedSchedule, clock: Clock) -> Report:
+    """Check the parts and the makespan, and the bound as far as formulas and prices reach."""
+    found = Findings(saved.lower_bound)
     try:
         parts = _parts(instance, saved.parts)
         makespan = check_parts(instance, parts, first_machine=saved.first_machine)
     except ScheduleError as fault:
-        verdict.faults.append(str(fault))
-        return verdict
-    verdict.confirmed.append(
+        found.faults.append(str(fault))
+        return found.report()
+    found.confirmed.append(
         f"The schedule is valid for {len(instance.processing):,} jobs on {instance.machines:,} "
         f"machines in the {instance.model} model."
     )
     if saved.makespan in (None, makespan):
-        verdict.confirmed.append(f"Its makespan is {exact_text(makespan)}.")
+        found.confirmed.append(f"Its makespan is {exact_text(makespan)}.")
     else:
-        verdict.faults.append(f"The makespan is {makespan}, but the file says {saved.makespan}.")
+        found.faults.append(f"The makespan is {makespan}, but the file says {saved.makespan}.")
     same_problem = saved.model in (None, instance.model) and saved.machines in (
         None,
         instance.machines,
     )
     if not same_problem:
-        verdict.unchecked.append(
+        found.unchecked.append(
             f"The file's bound and status, which are for {saved.machines} machines in the "
             f"{saved.model} model."
         )
     else:
-        _check_status(verdict, saved, makespan)
-        if saved.lower_bound is not None:
-            _check_bound(verdict, saved.lower_bound, makespan, simple_bound(instance))
-    return verdict
+        _check_status(found, saved, makespan)
+        _check_bound(found, Workload.of(instance), saved.certificate, makespan, clock)
+    return found.report()
 
 
 def _parts(instance: Instance, saved: list[SavedPart]) -> list[Part]:
@@ -82,40 +86,52 @@ def _job(part: SavedPart, jobs_named: dict[str, list[int]]) -> int:
     return jobs[0]
 
 
-def simple_bound(instance: Instance) -> Exact:
-    """The larger of the average load, with each setup paid once, and what the longest job needs."""
-    setups: Any = instance.setup  # by label or by index
-    m = instance.machines
-    classes = instance.classes or range(len(instance.processing))
-    own: list[Exact] = [setups[label] for label in classes]
-    total = sum(instance.processing) + sum(dict(zip(classes, own, strict=True)).values())
-    share = Fraction(1, m) if instance.model == "splittable" else 1
-    longest = max((s + p * share for s, p in zip(own, instance.processing, strict=True)), default=0)
-    return max(Fraction(total, m), longest)
-
-
-def _check_status(verdict: Verdict, saved: SavedSchedule, makespan: Exact) -> None:
+def _check_status(found: Findings, saved: SavedSchedule, makespan: Exact) -> None:
     bound = saved.lower_bound
     if saved.status == "optimal" and bound != makespan:
-        verdict.faults.append(f'The status is "optimal", but the bound is {bound}, not {makespan}.')
+        found.faults.append(f'The status is "optimal", but the bound is {bound}, not {makespan}.')
     if saved.status == "within_eps" and (
         bound is None or saved.eps is None or makespan > (1 + saved.eps) * bound
     ):
-        verdict.faults.append(
+        found.faults.append(
             f'The status is "within_eps", but {makespan} is not within eps = {saved.eps} of the '
             f"bound {bound}."
         )
 
 
-def _check_bound(verdict: Verdict, claimed: Exact, makespan: Exact, recomputed: Exact) -> None:
-    formula = "the total work and the longest job"
+def _check_bound(
+    found: Findings, load: Workload, certificate: Certificate | None, makespan: Exact, clock: Clock
+) -> None:
+    best, reason, ceiling = Fraction(0), "the total work", math.ceil(makespan / load.unit)
+    strict = False
+    try:
+        for value, name in formula_bounds(load, clock):
+            if value > best:
+                best, reason = value, name
+        if certificate is not None:
+            target = Fraction(certificate.target) / load.unit
+            if not refutes(load, certificate, clock):
+                text = short_text(certificate.target)
+                found.faults.append(f"The certificate does not rule out a makespan of {text}.")
+            elif target >= best:
+                best, reason, strict = target, "the certificate", True
+    except TooCostly as why:
+        what = "Not all formulas were tried" if certificate is None else "The certificate"
+        found.unchecked.append(f"{what}: {why}.")
+    bound = load.round_up(best, strict, ceiling)
+    reason += ", rounded up to a value that the optimum can have" if bound > best else ""
+    found.recomputed = tidy(bound * load.unit)
+    if (claimed := found.claimed) is None:
+        return
+    so = ", and with it that the schedule is optimal" if claimed == makespan else ""
     if claimed > makespan:
-        verdict.faults.append(f"The lower bound {claimed} is above this schedule's makespan.")
-    elif claimed <= recomputed:
-        verdict.confirmed.append(f"The lower bound {exact_text(claimed)} follows from {formula}.")
+        found.faults.append(f"The lower bound {claimed} is above this schedule's makespan.")
     else:
-        so = ", and with it that the schedule is optimal" if claimed == makespan else ""
-        verdict.unchecked.append(
-            f"The lower bound {exact_text(claimed)}{so}. From {formula} follows only "
-            f"{rounded_text(recomputed, rounding=ROUND_FLOOR)}; the rest is the solver's word."
-        )
+        found.judge_bound(f"The lower bound {short_text(claimed)}{so}", reason)
+
+
+def refutes(load: Workload, certificate: Certificate, clock: Clock) -> bool:
+    """Whether the certificate proves that the optimum is above its target. May raise TooCostly."""
+    if isinstance(certificate, Layers):
+        return layers_refute(load, certificate, clock)
+    return weights_refute(load, certificate, clock)

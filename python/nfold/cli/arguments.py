@@ -94,7 +94,8 @@ def _check(command: argparse.ArgumentParser) -> None:
     add("answer", metavar="ANSWER", help="what --output saved, or --json printed")
     add("--machines", type=_typed(_count), metavar="M", help="default: as the answer says")
     _model(command)
-    add("--json", action="store_true", help="print the verdict as JSON")
+    add("--time-limit", type=_typed(_amount), metavar="S", help="for the bound, in seconds (60)")
+    add("--json", action="store_true", help="print the report as JSON")
     _table(command)
 
 

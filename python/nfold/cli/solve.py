@@ -1,6 +1,7 @@
 """nfold solve"""
 
 from argparse import Namespace
+from functools import partial
 
 from nfold import plot
 from nfold.cli.console import Exit, best_answer, check_distinct, run_options, saving
@@ -12,7 +13,7 @@ from nfold.formats.dec import read_dec
 from nfold.formats.linear import LinearModel
 from nfold.formats.output import check_destination, write_file
 from nfold.formats.programs import read_program
-from nfold.formats.results import result_json
+from nfold.formats.results import model_result_json, result_json
 from nfold.formats.source import read_source
 from nfold.result import Result
 from nfold.solver import solve
@@ -36,15 +37,18 @@ def run(arguments: Namespace) -> Exit:
     result, interrupted = best_answer(lambda: solve(program, gap=arguments.gap, **options))
     with saving() as late:
         if model is not None:
-            result = decomposed.translated(result)
+            solved, result = result, decomposed.translated(result)
+            text = partial(model_result_json, result, decomposed, solved)
+        else:
+            text = partial(result_json, result, program)
         try:
             if arguments.output:
-                write_file(arguments.output, result_json(result, problem).encode())
+                write_file(arguments.output, text().encode())
             if arguments.plot_history:
                 plot.history(result.history, result.seconds, arguments.plot_history)
         finally:  # a full disk must not cost the answer
             if arguments.json:
-                print(result_json(result, problem), end="")
+                print(text(), end="")
             else:
                 print(result_summary(result, program, model))
     return Exit.INTERRUPTED if interrupted or late.is_set() else _status(result)

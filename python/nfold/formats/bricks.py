@@ -25,6 +25,7 @@ class _Row(NamedTuple):
     entries: _Entries  # by variable
     sense: int  # -1 for <=, 0 for = and 1 for >=
     side: int
+    origin: tuple[int, int] = (-1, 1)  # a global row is the model's row of this number, times this
 
 
 class _Variable(NamedTuple):
@@ -50,6 +51,7 @@ class Decomposed:
     model: LinearModel
     program: Program
     members: list[list[list[int]]]  # for each brick, the model's variables in each of its copies
+    origins: list[tuple[int, int]]  # of the global rows
 
     def translated(self, result: Result) -> Result:
         """The result with `x` and `ray` as flat arrays in the model's order, checked against it."""
@@ -75,6 +77,13 @@ class Decomposed:
         return replace(
             result, x=x, ray=ray, copies=None, prices=None, price_bound=None, farkas=False
         )
+
+    def prices_by_name(self, result: Result) -> dict[str, Exact]:
+        """For a result of the program, the price of each global row as the model states it."""
+        prices: dict[str, Exact] = {self.model.rows[row]: 0 for row, _ in self.origins}
+        for (row, factor), price in zip(self.origins, result.prices or (), strict=False):
+            prices[self.model.rows[row]] += price * factor
+        return prices
 
 
 def decompose(model: LinearModel, block_of_row: Ints) -> Decomposed:
@@ -104,7 +113,8 @@ def decompose(model: LinearModel, block_of_row: Ints) -> Decomposed:
         A1, A2 = (np.zeros((rows, 1), np.int64) for rows in (len(rows_of[GLOBAL]), 0))
         batches.append(Batch(1, A1, A2, (), (), cost, lower=1, upper=1))
     sides, senses = [row.side for row in rows_of[GLOBAL]], [row.sense for row in rows_of[GLOBAL]]
-    return Decomposed(model, Program._from_batches(batches, sides, senses, scale), members)
+    program = Program._from_batches(batches, sides, senses, scale)
+    return Decomposed(model, program, members, [row.origin for row in rows_of[GLOBAL]])
 
 
 def _within(number: Exact, model: LinearModel, what: str) -> int:
@@ -131,7 +141,12 @@ def _whole_rows(model: LinearModel) -> list[list[_Row]]:
         sides |= {} if high is None else {-1: math.floor(high * factor)}
         if len(sides) == 2 and sides[1] == sides[-1]:
             sides = {0: sides[1]}
-        made.append([_Row(entries, sense, _within(b, model, what)) for sense, b in sides.items()])
+        made.append(
+            [
+                _Row(entries, sense, _within(b, model, what), (i, factor))
+                for sense, b in sides.items()
+            ]
+        )
     return made
 
 

@@ -1,8 +1,8 @@
 """The answer to a program, as JSON."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from nfold.errors import InputError
 from nfold.exact import Exact, shown
 from nfold.formats import documents
-from nfold.formats.linear import LinearModel
+from nfold.formats.bricks import Decomposed
 from nfold.program import Program
 from nfold.result import Result
 
@@ -29,19 +29,37 @@ class SavedResult:
     x: Any
     copies: Any
     ray: Any
+    prices: Sequence[Exact] | Mapping[str, Exact] | None
+    price_bound: Exact | None
+    farkas: bool
 
 
-def result_json(result: Result, problem: Program | LinearModel) -> str:
-    """The fields of the result. For a model, `x` and `ray` map its names to values."""
-    x, ray, copies = result.x, result.ray, None
-    if isinstance(problem, LinearModel):
-        x, ray = (
-            None if values is None else dict(zip(problem.variables, values.tolist(), strict=True))
-            for values in (x, ray)
-        )
-    elif result.copies is not None:
-        counted = np.flatnonzero(problem.count > 1).tolist()
+def claims_of(result: Result) -> SavedResult:
+    """What a file of this result would claim."""
+    return SavedResult(**{field.name: getattr(result, field.name) for field in fields(SavedResult)})
+
+
+def result_json(result: Result, program: Program) -> str:
+    """The fields of the result."""
+    copies = None
+    if result.copies is not None:
+        counted = np.flatnonzero(program.count > 1).tolist()
         copies = {brick: result.copies[brick] for brick in counted}
+    return _json(result, {"x": result.x, "copies": copies, "ray": result.ray})
+
+
+def model_result_json(result: Result, decomposed: Decomposed, solved: Result) -> str:
+    """By the model's names. `result` is the translation of `solved`, which has the prices."""
+    x, ray = (
+        None if own is None else dict(zip(decomposed.model.variables, own.tolist(), strict=True))
+        for own in (result.x, result.ray)
+    )
+    # Without prices, zeros still tell a check which rows are global.
+    priced = {"prices": decomposed.prices_by_name(solved), "price_bound": solved.price_bound}
+    return _json(result, {**priced, "farkas": solved.farkas, "x": x, "copies": None, "ray": ray})
+
+
+def _json(result: Result, own: Mapping[str, Any]) -> str:
     return documents.dump_json(
         {
             "format": FORMAT,
@@ -53,10 +71,7 @@ def result_json(result: Result, problem: Program | LinearModel) -> str:
             "gap": None if result.gap == math.inf else result.gap,
             **{field: getattr(result, field) for field in _AS_THEY_ARE},
             "seconds": round(result.seconds, 6),
-            "certificate": None,
-            "x": x,
-            "copies": copies,
-            "ray": ray,
+            **own,
         }
     )
 
@@ -72,6 +87,8 @@ def read_result(document: object, name: str) -> SavedResult:
             if not (key.isascii() and key.isdigit() and len(key) <= 10):
                 raise InputError(f"{name}: copies has the key {shown(key)}, which is no brick.")
         copies = {int(key): value for key, value in copies.items()}
+    if not isinstance(farkas := document.get("farkas"), bool | None):
+        raise InputError(f"{name}: farkas is {shown(farkas)}. It must be true or false.")
     return SavedResult(
         documents.choice(document.get("status"), f"{name}: status", _STATUSES),
         documents.optional_number(document, "objective", name),
@@ -79,4 +96,17 @@ def read_result(document: object, name: str) -> SavedResult:
         document.get("x"),
         copies,
         document.get("ray"),
+        _prices(document.get("prices"), f"{name}: prices"),
+        documents.optional_number(document, "price_bound", name),
+        bool(farkas),
     )
+
+
+def _prices(given: object, place: str) -> list[Exact] | dict[str, Exact] | None:
+    if isinstance(given, list):
+        return [documents.number(price, f"{place}[{k}]") for k, price in enumerate(given)]
+    if isinstance(given, Mapping):
+        return {row: documents.number(x, f"{place}[{shown(row)}]") for row, x in given.items()}
+    if given is not None:
+        raise InputError(f"{place} is {shown(given)}. It must be a list, or an object by row name.")
+    return None

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count, takewhile
 from typing import Any
 
 from nfold.errors import InputError
 from nfold.exact import Exact, exact, parse, shown, whole
 from nfold.formats import documents, workbook
+from nfold.formats.certificates import Certificate, read_certificate
 from nfold.formats.durations import SECONDS_IN, Notation
 from nfold.formats.headers import titles_of
 from nfold.formats.jobs import MODELS
@@ -14,6 +16,7 @@ from nfold.formats.schedule_writer import FORMAT, TIMES, VERSION
 from nfold.formats.source import Source
 from nfold.formats.table import Table, cell_text, from_text, is_blank
 from nfold.limits import MAX_MACHINES
+from nfold.scheduling.result import Schedule
 
 _NEEDED = ("job", "machine", "start", "setup", "processing")
 _FACTS = (
@@ -59,6 +62,18 @@ class SavedSchedule:
     makespan: Exact | None
     lower_bound: Exact | None
     eps: Exact | None
+    certificate: Certificate | None
+
+
+def schedule_from_plan(plan: Schedule) -> SavedSchedule:
+    """What a file of this schedule would claim."""
+    parts = [
+        SavedPart("", p.job, None, p.machine, p.start, p.setup, p.processing, None, p.repeat)
+        for p in plan.parts
+    ]
+    instance, certificate = plan.instance, read_certificate(plan.certificate, "certificate")
+    claims = (plan.status, plan.makespan, plan.lower_bound, plan.eps, certificate)
+    return SavedSchedule(parts, 0, instance.model, instance.machines, None, *claims)
 
 
 def schedule_from_json(document: Mapping[str, Any], name: str) -> SavedSchedule:
@@ -111,6 +126,7 @@ def _saved(
         makespan,
         lower_bound,
         eps,
+        read_certificate(facts.get("certificate"), f"{name}: certificate"),
     )
 
 
@@ -184,8 +200,10 @@ class _TableReader:
 
     def facts(self, from_summary: Mapping[str, Any]) -> dict[str, Any]:
         """The facts about the whole, from a sheet of their own or from whichever row has them."""
-        found = {key: from_summary.get(key) for key in _FACTS}
-        for key in self._columns.keys() & _FACTS:
+        named = {*from_summary, *self._columns}
+        cells = list(takewhile(named.__contains__, (f"certificate_{k}" for k in count(1))))
+        found = {key: from_summary.get(key) for key in (*_FACTS, *cells)}
+        for key in self._columns.keys() & found.keys():
             stated = dict.fromkeys(row[self._columns[key]] for _, row in self._table.rows)
             values = [value for value in stated if not is_blank(value)]
             if len(values) > 1:
@@ -197,6 +215,8 @@ class _TableReader:
         facts: dict[str, Any] = {k: cell_text(v) for k, v in found.items() if not is_blank(v)}
         for key in facts.keys() & {"version", "machines", "makespan", "lower_bound", "eps"}:
             facts[key] = self._number(found[key], f"{self._table.name}: {key}")
+        if text := "".join(facts.get(key, "") for key in cells):
+            facts["certificate"] = documents.load_json(text, f"{self._table.name}: certificate")
         claimed: dict[str, Exact] = {
             key: facts[key] for key in ("makespan", "lower_bound", "eps") if key in facts
         }

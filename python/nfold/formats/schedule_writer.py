@@ -1,5 +1,6 @@
 """Saving a schedule as JSON, or as a table for a spreadsheet."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ FORMAT, VERSION = "nfold-schedule", 1
 SUFFIXES = (*sheets.SUFFIXES, ".json")
 TIMES = ("start", "setup", "processing", "end")
 
+_CELL_CHARACTERS = 30_000  # a spreadsheet holds 32,767
 _JSON_ONLY = ("gap", "stopped_by", "schedule_source", "bound_source", "seconds")
 
 
@@ -40,7 +42,16 @@ def write_schedule(plan: Schedule, path: FilePath, unit: str | None = None) -> N
     exact = [f"{k}={facts[k]}" for k in ("makespan", "lower_bound", "eps") if _rounds(facts[k])]
     facts = {key: value for key, value in facts.items() if key not in _JSON_ONLY}
     facts |= {"exact_summary": " ".join(exact)} if exact else {}
+    facts |= _certificate_cells(plan)
     write_file(path, sheets.sheet_bytes(suffix, "Schedule", _rows(plan), facts))
+
+
+def _certificate_cells(plan: Schedule) -> dict[str, str]:
+    """The certificate as JSON, in as many cells as it takes."""
+    certificate = plan.certificate
+    text = json.dumps(certificate, separators=(",", ":"), default=str) if certificate else ""
+    starts = enumerate(range(0, len(text), _CELL_CHARACTERS), start=1)
+    return {f"certificate_{k}": text[first : first + _CELL_CHARACTERS] for k, first in starts}
 
 
 def claims(plan: Schedule, unit: str | None) -> dict[str, Any]:
@@ -77,7 +88,7 @@ def schedule_json(plan: Schedule, unit: str | None) -> str:
         for part in plan.parts
     ]
     head = {"format": FORMAT, "version": VERSION, **claims(plan, unit)}
-    return documents.dump_json({**head, "certificate": None, "parts": parts})
+    return documents.dump_json({**head, "certificate": plan.certificate, "parts": parts})
 
 
 def _rounds(time: Exact) -> bool:

@@ -108,7 +108,7 @@ class LayerRows:
         return self.bound
 
     @cached_property
-    def _key_of_layer(self) -> Ints:
+    def key_of_layer(self) -> Ints:
         layers = self.bound // self.layer
         each = np.arange(layers)
         if not self.stretches:
@@ -120,17 +120,17 @@ class LayerRows:
         span = size // self.layer
         before = np.cumsum(span) - span
         layers = np.arange(span.sum()) + np.repeat(start // self.layer - before, span)
-        return self._key_of_layer[layers], np.repeat(variable, span), np.ones_like(layers)
+        return self.key_of_layer[layers], np.repeat(variable, span), np.ones_like(layers)
 
     def keys(self, used: Ints, free_space: int) -> Ints:
-        return np.unique(self._key_of_layer)
+        return np.unique(self.key_of_layer)
 
     def demand(self, keys: Ints, free_space: int) -> Ints:
         return np.zeros_like(keys)
 
     def machines(self, keys: Ints, rows: int, count: int, by_size: bool) -> Batch:
         """One variable: the number of machines."""
-        width = np.bincount(self._key_of_layer)[keys]
+        width = np.bincount(self.key_of_layer)[keys]
         A1 = Sparse((rows, 1), np.arange(len(keys)), 0 * keys, width)
         return Batch(1, A1, Sparse((0, 1), [], [], []), [], [], int(not by_size), upper=count)
 

@@ -35,7 +35,9 @@ class Incumbent:
         self.layout, self.schedule_source = layout, "start"
         self.makespan = check_layout(jobs, layout)
         self.bound, self.bound_source = Fraction(0), bound_source
+        # Of the highest bound that has one. A search may have raised the bound beyond it.
         self.certificate: object = None
+        self._certified: Exact = 0
         # The MCIP's latest schedule, better or not, until the local search takes it as a start.
         self.restored: deque[Layout] = deque(maxlen=1)
         self.version = 0  # grows with every change
@@ -79,13 +81,15 @@ class Incumbent:
     ) -> bool:
         """Take note that OPT ≥ value, or OPT > value if strict. True if the bound rose."""
         self._require_consistent(value, strict, source, self.makespan)
+        if certificate is not None and value > self._certified:
+            self.certificate, self._certified = certificate, value
         if value < self.bound:
             return False
         bound = self._attainable.round_up(Fraction(value), strict, self.makespan)
         if bound <= self.bound:
             return False
         self._require_consistent(bound, False, source, self.makespan)
-        self.bound, self.bound_source, self.certificate = bound, source, certificate
+        self.bound, self.bound_source = bound, source
         self._announce(source)
         return True
 

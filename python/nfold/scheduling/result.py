@@ -105,6 +105,18 @@ class Schedule:
         """The time that all machines together spend on setups."""
         return tidy(self._layout.total_setup * self.instance._jobs.unit)
 
+    @property
+    def certificate(self) -> dict[str, Any] | None:
+        """What `nfold.check` needs to prove a bound that came from prices, or None if none did.
+
+        It is made when it is read, and is plain data as in a saved file.
+        """
+        from nfold.scheduling.certificate import certificate_of
+
+        if self._certificate is None:
+            return None
+        return certificate_of(self.instance._jobs, self._certificate)
+
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save as .csv, .tsv, .xlsx or .json, whole or not at all. `nfold check` reads them."""
         from nfold.formats.schedule_writer import write_schedule

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from nfold import _core
 from nfold.engine import Answer, run_core
@@ -30,6 +30,13 @@ def solve_formulation(
     return run_core(formulation.program, control.limited(work=work), **options)
 
 
+class Refutation(NamedTuple):
+    """Prices that alone rule out the grid's T, up to a common factor."""
+
+    grid: Grid
+    prices: list[int]
+
+
 class Trial:
     """Raises Refuted when simplifying alone shows that T is too small.
 
@@ -39,10 +46,10 @@ class Trial:
 
     def __init__(self, jobs: Jobs, grid: Grid, spare: bool = False) -> None:
         self.grid, self._jobs, self._pipeline = grid, jobs, PIPELINES[jobs.model]
-        self._simplified = self._pipeline.simplify(jobs, grid)
-        self.machines: int = self._simplified.machines
+        self.simplified = self._pipeline.simplify(jobs, grid)
+        self.machines: int = self.simplified.machines
         extra = self.machines // 4 + 2 if spare else 0
-        self.mcip = self._pipeline.build(self._simplified, self.machines + extra)
+        self.mcip = self._pipeline.build(self.simplified, self.machines + extra)
 
         self._by_size = self.mcip.minimize == "size"
         room = self.machines * self.mcip.bound - self.mcip.free_space
@@ -70,12 +77,18 @@ class Trial:
         outcome = answer.outcome
         if self.grid.rounding == "nearest":
             return False
-        by_prices = outcome.price_bound is not None and (
-            outcome.farkas or outcome.price_bound > self.limit * outcome.denominator
-        )
+        by_prices = self.refutation(answer) is not None
         if by_prices or self.grid.rounding == "interpolate":
             return by_prices
         return outcome.status == "infeasible" or (outcome.bound or 0) > self.limit
+
+    def refutation(self, answer: Answer) -> Refutation | None:
+        """For an answer that `refutes`: its prices, unless it took a search as well."""
+        outcome = answer.outcome
+        by_prices = outcome.price_bound is not None and (
+            outcome.farkas or outcome.price_bound > self.limit * outcome.denominator
+        )
+        return Refutation(self.grid, outcome.prices) if by_prices else None
 
     def fits(self, answer: Answer) -> bool:
         """Whether the answer has a solution to restore."""
@@ -93,4 +106,4 @@ class Trial:
         return self.layout_of(self.formulation.solution(answer.copies))
 
     def layout_of(self, solution: Solution) -> Layout:
-        return self._pipeline.restore(self._simplified, solution)
+        return self._pipeline.restore(self.simplified, solution)

@@ -16,7 +16,6 @@ from nfold.mcip.formulation import Formulation
 from nfold.mcip.rows import SizeRows
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.layout import Layout
-from nfold.scheduling.models.grid import Grid
 from nfold.scheduling.rebalance import rebalance
 from nfold.scheduling.trial import Trial, solve_formulation
 
@@ -25,14 +24,6 @@ Steps: TypeAlias = Generator[None, None, _T]  # pauses after every call of the s
 
 SOURCE = "mcip"
 _SPARED = 0.005  # of a machine: a dive ignores so small an excess
-
-
-class Certificate(NamedTuple):
-    """The grid on which its T was refuted, and the last prices."""
-
-    grid: Grid
-    prices: list[int]
-    denominator: int
 
 
 class Dived(NamedTuple):
@@ -102,9 +93,9 @@ class Trials:
         return self._memory.recall(formulation) if self._memory and sized else {}
 
     def _offer(self, trial: Trial, answer: Answer) -> None:
-        incumbent, outcome = self.incumbent, answer.outcome
+        incumbent = self.incumbent
         if trial.refutes(answer):
-            proof = Certificate(trial.grid, outcome.prices, outcome.denominator)
+            proof = trial.refutation(answer)
             incumbent.offer_bound(trial.grid.T, SOURCE, strict=True, certificate=proof)
         if trial.fits(answer):
             self.offer_schedule(trial.restore(answer))

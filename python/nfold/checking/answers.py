@@ -1,0 +1,100 @@
+"""`check`: from a problem and an answer, as objects or as files, to a report."""
+
+import math
+import os
+from collections.abc import Mapping
+
+from nfold.checking.effort import SECONDS, Clock
+from nfold.checking.programs import check_result
+from nfold.checking.report import Report
+from nfold.checking.schedules import check_schedule
+from nfold.errors import InputError
+from nfold.exact import Exact, exact, shown
+from nfold.formats import documents, schedule_reader, schedule_writer
+from nfold.formats.job_rows import TimeOptions
+from nfold.formats.jobs import Request, read_jobs
+from nfold.formats.programs import read_program
+from nfold.formats.results import SavedResult, claims_of, read_result
+from nfold.formats.schedule_reader import SavedSchedule
+from nfold.formats.source import FilePath, Source, read_source
+from nfold.program import Program
+from nfold.result import Result
+from nfold.scheduling.instance import Instance
+from nfold.scheduling.result import Schedule
+
+
+def check(
+    problem: Instance | Program | FilePath,
+    answer: Schedule | Result | FilePath,
+    *,
+    time_limit: float | None = SECONDS,
+) -> Report:
+    """Check an answer against its problem in exact numbers, with none of the solver's code.
+
+    The solution is checked in full. The bound is computed again as far as it comes from prices or
+    a formula, and the report says how much of it rests on the solver's search alone.
+
+    Args:
+        problem: An `Instance` or a `Program`, or the path of a job table or a model file. A table
+            takes its machines, model and unit from the answer; for other options, read it with
+            `read_instance`.
+        answer: A `Schedule` or a `Result`, or the path of a saved one.
+        time_limit: The seconds that computing the bound may take, or None. What is not done by
+            then is reported as not checked.
+
+    Raises:
+        InputError: A file cannot be read, or the answer is not of the problem's kind. A wrong
+            answer raises nothing: the report lists its faults.
+
+    >>> jobs = nfold.Instance("splittable", 2, processing=[10, 2], setup=[1, 1])
+    >>> report = check(jobs, nfold.schedule(jobs))
+    >>> report.ok, report.recomputed_bound, report.search_part
+    (True, Fraction(15, 2), 0)
+    """
+    seconds = None if time_limit in (None, math.inf) else exact(time_limit, "time_limit")
+    if seconds is not None and seconds < 0:
+        raise InputError(f"time_limit is {shown(time_limit)}. It must not be negative.")
+    saved: SavedSchedule | SavedResult
+    if isinstance(answer, Schedule):
+        saved = schedule_reader.schedule_from_plan(answer)
+    elif isinstance(answer, Result):
+        saved = claims_of(answer)
+    else:
+        saved = read_answer(read_source(_path(answer, "answer", "a Schedule, a Result")))
+    unit = saved.unit if isinstance(saved, SavedSchedule) else None
+    return check_saved(problem, saved, Request(times=TimeOptions(unit=unit)), seconds)
+
+
+def check_saved(
+    problem: object, saved: SavedSchedule | SavedResult, table: Request, seconds: Exact | None
+) -> Report:
+    """`table` says how to read a table of jobs."""
+    if isinstance(saved, SavedResult):
+        program = (
+            problem
+            if isinstance(problem, Program)
+            else read_program(read_source(_path(problem, "problem", "a Program, for this answer,")))
+        )
+        return check_result(program, saved, Clock(seconds))
+    if not isinstance(problem, Instance):
+        path = _path(problem, "problem", "an Instance, for this answer,")
+        problem, _ = read_jobs(path, table, Request(saved.machines, saved.model))
+    return check_schedule(problem, saved, Clock(seconds))
+
+
+def _path(value: object, name: str, kinds: str) -> FilePath:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} is {shown(value)}. It must be {kinds} or the path of a file.")
+    return value
+
+
+def read_answer(source: Source) -> SavedSchedule | SavedResult:
+    text = "" if source.is_zip else source.text()
+    if source.suffix != ".json" and not documents.looks_like_json(text):
+        return schedule_reader.schedule_from_table(source)
+    document = documents.load_json(text, source.name)
+    if isinstance(document, Mapping) and (
+        "parts" in document or document.get("format") == schedule_writer.FORMAT
+    ):
+        return schedule_reader.schedule_from_json(document, source.name)
+    return read_result(document, source.name)
