@@ -2,6 +2,12 @@ cmake_minimum_required(VERSION 3.20...4.0)
 project(nfold LANGUAGES CXX)
 
 option(NFOLD_WERROR "Treat compiler warnings as errors" OFF)
+set(NFOLD_SANITIZE "" CACHE STRING "With a Debug build: address (and UBSan) or thread")
+
+if(MSVC)
+  message(FATAL_ERROR "nfold needs 128-bit integers, which MSVC and its library lack. Build with "
+                      "MinGW-w64: put its g++ on the PATH and set CXX=g++ and CMAKE_GENERATOR=Ninja.")
+endif()
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -24,14 +30,28 @@ add_library(nfold_core STATIC ${core_sources})
 target_include_directories(nfold_core PUBLIC cpp)
 target_compile_definitions(nfold_core PUBLIC EIGEN_MPL2_ONLY)
 target_link_libraries(nfold_core PUBLIC Eigen3::Eigen Threads::Threads)
-if(NOT MSVC)
-  # Without contraction the search takes the same path on every processor.
-  target_compile_options(nfold_core PUBLIC -Wall -Wextra -Wshadow -ffp-contract=off
-                                           $<$<BOOL:${NFOLD_WERROR}>:-Werror>)
-  # Only the loops over dense tables gain from -O3, which takes much longer to compile.
-  target_compile_options(nfold_core PUBLIC $<$<CONFIG:Release>:-O2>)
-  set_source_files_properties(cpp/bricks/kernels.cpp cpp/bricks/knapsack.cpp cpp/bricks/listed.cpp
-                              cpp/bricks/path.cpp PROPERTIES COMPILE_OPTIONS -O3)
+# Without contraction the search takes the same path on every processor.
+target_compile_options(nfold_core PUBLIC -Wall -Wextra -Wshadow -ffp-contract=off
+                                         $<$<BOOL:${NFOLD_WERROR}>:-Werror>)
+# Only the loops over dense tables gain from -O3, which takes much longer to compile.
+target_compile_options(nfold_core PUBLIC $<$<CONFIG:Release>:-O2>)
+set_source_files_properties(cpp/bricks/kernels.cpp cpp/bricks/knapsack.cpp cpp/bricks/listed.cpp
+                            cpp/bricks/path.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+
+if(NFOLD_SANITIZE STREQUAL "address")
+  # Checks of pointers, and ASan's checks as inline code, would triple the time to compile. ASan
+  # catches the use of a bad pointer anyway.
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow
+                 -fno-sanitize=null,alignment,vptr,pointer-overflow,object-size)
+  target_compile_options(nfold_core PUBLIC --param=asan-instrumentation-with-call-threshold=0)
+  # To ASan, an index past the end of a span, or within a vector's capacity, is no fault.
+  target_compile_definitions(nfold_core PUBLIC _GLIBCXX_ASSERTIONS)
+elseif(NFOLD_SANITIZE)
+  set(sanitizers -fsanitize=${NFOLD_SANITIZE})
+endif()
+if(sanitizers)
+  target_compile_options(nfold_core PUBLIC ${sanitizers} -O1 -g1)
+  target_link_options(nfold_core PUBLIC ${sanitizers})
 endif()
 
 # Reading these headers is most of the time that a file takes to compile.
@@ -41,5 +61,14 @@ target_precompile_headers(nfold_core PRIVATE ${standard_headers})
 
 pybind11_add_module(_core ${binding_sources})
 target_link_libraries(_core PRIVATE nfold_core)
-target_precompile_headers(_core PRIVATE <pybind11/numpy.h> <pybind11/stl.h>)
+if(SKBUILD_STATE STREQUAL "wheel" OR NFOLD_SANITIZE OR DEFINED ENV{CI})
+  # As one file the bindings compile in half the time, but all of them again after any edit.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+else()
+  target_precompile_headers(_core PRIVATE <pybind11/numpy.h> <pybind11/stl.h>)
+endif()
+if(MINGW)
+  # Python does not look for the compiler's libraries on the PATH.
+  target_link_options(_core PRIVATE -static)
+endif()
 install(TARGETS _core DESTINATION nfold)

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nfold
@@ -101,9 +101,7 @@ def test_only_input_errors_come_out(use, name):
         documents = with_another_value(json.loads(SAMPLES[name]))
         contents |= documents.map(lambda document: json.dumps(document).encode())
 
-    @settings(
-        max_examples=150, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
-    )
+    @settings(max_examples=150)
     @given(contents)
     def attempt(content):
         with contextlib.suppress(nfold.InputError):

@@ -1,14 +1,12 @@
-"""Limits, Ctrl-C, progress, threads and kernels."""
+"""Limits, Ctrl-C and progress in `solve`."""
 
 import dataclasses
 import io
-import multiprocessing
 import pickle
 import signal
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +16,7 @@ import nfold
 from bench.families import programs
 from nfold import Program, _core, arrays, limits
 from nfold.control import Run
-from nfold.engine import build_model, run_core
+from nfold.engine import build_model
 from small_programs import HANG_SECONDS
 
 
@@ -36,34 +34,6 @@ def market_split(rows=7):
 
 def test_python_and_the_core_agree_on_their_limits():
     assert (arrays.NO_BOUND, limits.MAX_WHOLE) == (_core.NO_BOUND, _core.LARGEST)
-
-
-@pytest.mark.parametrize("name", ["narrow", "choice", "tables", "loading", "convex"])
-def test_all_kernels_and_thread_counts_give_the_same_answer(name):
-    program, answers = family(name, n=20_011), set()
-    settings = [(kernel, 1) for kernel in _core.kernels()] + [("", 2), ("", 5)]
-    for kernel, threads in settings:
-        outcome = run_core(
-            program, _core.Control(HANG_SECONDS, threads=threads), kernel=kernel
-        ).outcome
-        answers.add((outcome.status, outcome.bound, tuple(outcome.prices), outcome.x.tobytes()))
-    assert [status for status, *_ in answers] == ["optimal"]
-
-
-@pytest.mark.parametrize("name", programs.FAMILIES)
-def test_a_stop_at_any_poll_leaves_the_bound_true(name, monkeypatch):
-    program, control = family(name), _core.Control
-    optimum = nfold.solve(program, time_limit=HANG_SECONDS).objective
-    for poll in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144):
-        monkeypatch.setattr(_core, "Control", partial(control, interrupt_at_poll=poll))
-        try:
-            result = nfold.solve(program)
-        except nfold.Interrupted as stop:
-            result = stop.result
-        assert poll > 1 or result.stopped_by == "interrupt"
-        assert result.status in ("optimal", "feasible", "unknown")
-        assert result.bound is None or result.bound <= optimum
-        assert result.status != "optimal" or result.objective == optimum
 
 
 @pytest.mark.parametrize("method", ["auto", "augment"])
@@ -107,13 +77,6 @@ def test_a_callback_stops_the_run_by_raising_keyboard_interrupt():
     assert stop.value.result.history
 
 
-def test_an_exception_in_a_callback_comes_out_and_the_next_run_works():
-    program = family("choice", n=20_000)
-    with pytest.raises(ZeroDivisionError):
-        nfold.solve(program, threads=2, progress=lambda state: 1 / 0)
-    assert nfold.solve(program, threads=2).status == "optimal"
-
-
 def test_the_gil_is_released():
     model, control = build_model(market_split()), _core.Control(HANG_SECONDS)
     reported = threading.Event()
@@ -125,23 +88,6 @@ def test_the_gil_is_released():
             threading.Event().wait(0.01)
         control.interrupt()
         assert run.result().stopped_by == "interrupt"
-
-
-def test_calls_from_several_threads_agree():
-    program = family("narrow", n=2000)
-    with ThreadPoolExecutor(4) as pool:
-        answers = set(pool.map(lambda _: nfold.solve(program).x.tobytes(), range(8)))
-    assert len(answers) == 1
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_call_after_fork_works():
-    program = family("choice", n=20_000)
-    before = nfold.solve(program, threads=2)
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        after = pool.apply_async(nfold.solve, [program], {"threads": 2}).get(60)
-    assert after.x.tolist() == before.x.tolist()
 
 
 @pytest.mark.parametrize("maximize", [False, True])

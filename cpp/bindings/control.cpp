@@ -1,4 +1,5 @@
 #include "bindings/bindings.hpp"
+#include "support/parallel.hpp"
 
 namespace py = pybind11;
 
@@ -44,6 +45,7 @@ void bind_control(py::module_& module) {
       .def_property_readonly("elapsed", &Control::elapsed)
       .def_property_readonly("work", &Control::work)
       .def_property_readonly("memory_bytes", &Control::memory_bytes);
+  module.def("threads_started", &threads_started);
 }
 
 }  // namespace nfold

@@ -9,6 +9,10 @@
 
 namespace nfold {
 
+static std::atomic<std::size_t> started = 0;
+
+std::size_t threads_started() { return started.load(std::memory_order_relaxed); }
+
 void run_in_parallel(int threads, std::size_t tasks, const std::function<void(std::size_t)>& task) {
   std::atomic<std::size_t> next = 0;
   std::vector<std::exception_ptr> failures(tasks);
@@ -29,6 +33,7 @@ void run_in_parallel(int threads, std::size_t tasks, const std::function<void(st
   } catch (const std::system_error&) {
     // The threads that did start do all the work.
   }
+  started.fetch_add(others.size(), std::memory_order_relaxed);
   work();
   for (std::thread& thread : others) thread.join();
   for (const std::exception_ptr& failure : failures) {

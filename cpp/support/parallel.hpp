@@ -11,4 +11,7 @@ namespace nfold {
 // thrown again.
 void run_in_parallel(int threads, std::size_t tasks, const std::function<void(std::size_t)>& task);
 
+// How many threads it has started in this process. Tests of threads show by it that they had any.
+std::size_t threads_started();
+
 }  // namespace nfold

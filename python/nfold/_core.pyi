@@ -31,6 +31,9 @@ class Control:
     @property
     def memory_bytes(self) -> float: ...
 
+def threads_started() -> int:
+    """How many threads the core has started in this process."""
+
 class Matrix:
     """A sparse block by columns. Bricks that are given the same Matrix share it."""
 

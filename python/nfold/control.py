@@ -60,7 +60,9 @@ class Run:
     """Checks the options that `solve` and `schedule` share, and starts the clock.
 
     Inside `with run:`, a first Ctrl-C only tells `control` to stop, so that the best answer can
-    still be put together, and `finish` raises it. A second Ctrl-C raises at once.
+    still be put together, and `finish` raises it. A second Ctrl-C raises at once. An exception in
+    the progress callback stops the run likewise, and is raised at the end of the block: on its way
+    through a search it could be taken for one of the search's own.
     """
 
     def __init__(
@@ -87,6 +89,7 @@ class Run:
         self._history: list[Progress] = []
         self._interrupted = False
         self._handles_ctrl_c = False
+        self._listener_fault: BaseException | None = None
 
     def __enter__(self) -> Run:
         # A handler that the application installed is left alone.
@@ -105,6 +108,8 @@ class Run:
             signal.signal(signal.SIGINT, signal.default_int_handler)
         if isinstance(self._listener, _LiveLine):
             self._listener.close()
+        if self._listener_fault is not None:
+            raise self._listener_fault
 
     @property
     def history(self) -> tuple[Progress, ...]:
@@ -123,6 +128,9 @@ class Run:
             try:
                 self._listener(state)
             except KeyboardInterrupt:
+                self.interrupt()
+            except BaseException as fault:
+                self._listener, self._listener_fault = None, fault
                 self.interrupt()
 
     def interrupt(self) -> None:
