@@ -13,7 +13,7 @@ PACKAGE, CPP = ROOT / "python" / "nfold", ROOT / "cpp"
 PYTHON_LAYERS = """
     __init__ __main__ cli checking plot scipy_style many formats scheduling mcip
     solver engine result solutions feasibility program arguments batch arrays pacing control
-    exact machine extras limits errors _core
+    lengths exact machine extras limits errors _core
 """.split()  # noqa: SIM905
 CPP_LAYERS = [
     "bindings",

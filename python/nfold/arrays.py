@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from nfold.errors import InputError
 from nfold.exact import Exact, exact, ratio, shown, whole
-from nfold.limits import MAX_WHOLE
+from nfold.lengths import check_length
+from nfold.limits import MAX_VARIABLES, MAX_WHOLE
 
 Ints: TypeAlias = NDArray[np.int64]
 Array: TypeAlias = NDArray[Any]
@@ -43,6 +44,8 @@ def as_array(value: object, name: str) -> Array:
 
 
 def _converted(value: object, name: str) -> Array:
+    if isinstance(value, range) or hasattr(value, "toarray"):  # the others hold what they stand for
+        check_length(value, name, MAX_VARIABLES)
     if hasattr(value, "toarray"):
         value = value.toarray()
     try:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import itertools
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import replace
@@ -13,6 +12,7 @@ from typing import Any, TypeAlias
 from nfold.control import Progress
 from nfold.errors import InputError, Interrupted
 from nfold.exact import shown, whole
+from nfold.lengths import listed
 from nfold.limits import MAX_MACHINES, MAX_SWEEP
 from nfold.program import Program
 from nfold.result import Result
@@ -74,10 +74,8 @@ def sweep(
         raise InputError(
             f"machines is {shown(machines)}. It must list numbers, as range(2, 9) does."
         )
-    listed = list(itertools.islice(machines, MAX_SWEEP + 1))
-    if len(listed) > MAX_SWEEP:
-        raise InputError(f"machines lists more than the limit of {MAX_SWEEP:,} numbers.")
-    counts = sorted({whole(m, f"machines[{k}]", 1, MAX_MACHINES) for k, m in enumerate(listed)})
+    given = listed(machines, "machines", MAX_SWEEP)
+    counts = sorted({whole(m, f"machines[{k}]", 1, MAX_MACHINES) for k, m in enumerate(given)})
     options = _options(options, executor, (schedule,))
     try:
         plans = _run_all([partial(_run_on, instance, m, options) for m in counts], executor)

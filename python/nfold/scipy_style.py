@@ -13,6 +13,8 @@ from nfold.exact import Exact, shown
 from nfold.formats.blocks import find_blocks, rows_within
 from nfold.formats.bricks import Decomposed, decompose
 from nfold.formats.linear import Ints, LinearModel, exact_bounds, exact_numbers, require_whole
+from nfold.lengths import check_length
+from nfold.limits import MAX_VARIABLES
 from nfold.result import Result
 from nfold.solver import solve
 
@@ -93,6 +95,7 @@ def _settings(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _array(value: Any, name: str) -> NDArray[Any]:
+    check_length(value, name, MAX_VARIABLES)
     try:
         array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
     except ValueError:
@@ -199,6 +202,7 @@ def _entries(matrix: Any, name: str, n: int) -> tuple[int, Ints, Ints, list[Exac
     matrix = matrix.tocoo(copy=True) if sparse else np.atleast_2d(_array(matrix, name))
     if matrix.ndim != 2 or matrix.shape[1] != n:
         raise InputError(f"{name} has shape {matrix.shape}, but c has {n} entries.")
+    check_length(range(matrix.shape[0]), f"A column of {name}", MAX_VARIABLES)
     if sparse:
         matrix.sum_duplicates()
         matrix.eliminate_zeros()

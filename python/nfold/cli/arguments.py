@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from nfold.errors import InputError
 from nfold.exact import Exact, exact, parse, shown, whole
-from nfold.limits import MAX_MACHINES, MAX_SWEEP
+from nfold.limits import MAX_MACHINES, MAX_SEED, MAX_SWEEP
 
 _STATUSES = """\
 exit status:
@@ -111,7 +111,13 @@ def _run(command: argparse.ArgumentParser, methods: tuple[str, str]) -> None:
     add("--time-limit", type=_typed(_amount), metavar="S", help="in seconds")
     add("--memory-limit", type=_typed(_bytes), metavar="B", help="such as 500M or 4G (half of all)")
     add("--threads", type=_typed(_count), metavar="N", help="default: all cores")
-    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same answer")
+    add(
+        "--seed",
+        type=_typed(_seed),
+        default=0,
+        metavar="N",
+        help="the same seed gives the same answer",
+    )
     add("--method", choices=methods, default="auto", metavar="NAME", help=" or ".join(methods))
 
 
@@ -149,6 +155,10 @@ def _share(text: str) -> Exact:
 
 def _count(text: str) -> int:
     return whole(parse(text, "the value"), "the value", 1, MAX_MACHINES)
+
+
+def _seed(text: str) -> int:
+    return whole(parse(text, "the value"), "the value", 0, MAX_SEED)
 
 
 def _bytes(text: str) -> Exact:

@@ -26,7 +26,7 @@ UNIT_NAMED = {word: unit for unit, words in _SPELLINGS.items() for word in words
 
 _SIMPLE = re.compile(r"(\d{1,30})(?:[.,](\d{1,30}))?", re.ASCII)  # nearly every cell
 _CLOCK = re.compile(r"(?:(\d+) ?days?,? )?(\d+):(\d\d?)(?::(\d\d?))?([.,]\d+)?", re.ASCII)
-_TERM = re.compile(r"(\d[\d.,]*) ?([a-z]+)\.?,? ?", re.ASCII)
+_TERM = re.compile(r"(?<!\d)(?<!\d[.,])(\d[\d.,]*) ?([a-z]+)\.?,? ?", re.ASCII)
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # a decimal, or thousands
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d*(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(

@@ -20,7 +20,7 @@ from nfold.formats.linear import LinearModel, exact_bounds, exact_numbers, requi
 _INFINITE = (1e20, 1e30)  # HiGHS drops bounds from the first on; files write it, or the second on
 _DROPPED = 1e-9  # HiGHS drops matrix entries up to this size
 _SAFE_UNITS = 10**11  # doubles add thousands of numbers of this many units to within a unit
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _NUMBERS = {
     ".mps": re.compile(rf"(?<!\S)[+-]?({_NUMBER}(?:[eEdD][+-]?[0-9]+)?)(?!\S)"),
     ".lp": re.compile(rf"(?<![^\s+\-<>=:\[*^])({_NUMBER}(?:[eE][+-]?[0-9]+)?)"),
@@ -106,6 +106,12 @@ class _File:
             "row, or give the program as JSON, which is read exactly."
         )
 
+    def too_large(self) -> InputError:
+        return InputError(
+            f"{self.name} has an infinite number that is no bound. For the reader (HiGHS), 1e20 is "
+            "the limit from which a number is infinite."
+        )
+
     def check_numbers(self) -> None:
         for written, double in self.written.items():
             if double == _INFINITE[0] or double >= _INFINITE[1]:
@@ -138,7 +144,7 @@ class _File:
 
     def _as_written(self, values: NDArray[np.float64]) -> list[Exact]:
         if (np.abs(values) >= _INFINITE[0]).any():
-            raise InputError(f"{self.name} has an infinite number (1e20 or more) that is no bound.")
+            raise self.too_large()
         # A term without a number has the factor 1, and a square's factor may come back doubled.
         stated = np.array([0, 1, *self.written.values()])
         if len(strays := np.setdiff1d(np.abs(values), [stated, 2 * stated])):
@@ -202,6 +208,8 @@ def _parse(highspy: Any, file: _File) -> tuple[Any, list[str]]:
         for written, double in file.written.items():
             if 0 < double <= _DROPPED:
                 raise file.refusal(written, "drops entries as small as {}")
+    if faults and any(d == math.inf and w[:50] in faults[0] for w, d in file.written.items()):
+        raise file.too_large()
     if faults or failed:
         reason = faults[0].partition(":")[2].strip() if faults else "no reason given"
         line = re.search(rf"{re.escape(copy.name)}:(\d+):(\d+)", reason)

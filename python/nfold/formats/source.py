@@ -20,6 +20,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 _CHUNK = 2**20
 _ALWAYS_UNPACKED = 2**24  # small files may be as repetitive as they like
+_JUDGED_FROM = 2**27  # so much is enough to judge the growth by, without unpacking the rest
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")  # Western languages have no such runs
 _MARKS = (  # UTF-32's first, since one of them begins with one of UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -104,7 +105,7 @@ def read_source(file: FilePath | IO[Any]) -> Source:
         else:
             data = _read_all(file, name)
         if data.startswith(b"\x1f\x8b"):
-            data = _read_all(gzip.GzipFile(fileobj=io.BytesIO(data)), name, packed=len(data))
+            data = _unpacked(data, name)
     except InputError:
         raise
     except (OSError, EOFError, ValueError, zlib.error) as error:
@@ -127,13 +128,27 @@ def _check_size(name: str, size: int) -> None:
         raise InputError(f"{name} holds more than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
 
 
-def _read_all(stream: IO[Any] | gzip.GzipFile, name: str, packed: int | None = None) -> bytes:
+def _read_all(stream: IO[Any], name: str) -> bytes:
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         if isinstance(chunk, str):  # the mark settles the encoding, whatever else is asked for
             chunk = (chunk if content.tell() else "\ufeff" + chunk).encode()
         content.write(chunk)
-        check_unpacked_size(name, content.tell(), packed or content.tell())
+        _check_size(name, content.tell())
+    return content.getvalue()
+
+
+def _unpacked(data: bytes, name: str) -> bytes:
+    packed, content = io.BytesIO(data), io.BytesIO()
+    # The last bytes state a size that the content has at least, unless the file is cut off.
+    stated = int.from_bytes(data[-4:], "little")
+    with gzip.GzipFile(fileobj=packed) as stream:
+        while chunk := stream.read(_CHUNK):
+            content.write(chunk)
+            size = content.tell()
+            check_unpacked_size(name, size, packed.tell() if size > _JUDGED_FROM else len(data))
+            if size > _ALWAYS_UNPACKED:
+                check_unpacked_size(f"{name} is cut off, or", stated, len(data))
     return content.getvalue()
 
 

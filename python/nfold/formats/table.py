@@ -14,12 +14,14 @@ import numpy as np
 
 from nfold.errors import InputError
 from nfold.exact import shown
+from nfold.lengths import check_length, listed
 from nfold.limits import MAX_BLANK_ROWS, MAX_TABLE_CELLS
 
 Row: TypeAlias = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 HeaderScore: TypeAlias = Callable[[Sequence[Any]], int]  # how many wanted columns a row names
 
 _HEADER_WITHIN = 50  # filled rows; more would only let a data row pass for the header
+_SCORED_CELLS = 3 * 10**4  # filled ones in those rows; each takes microseconds to read as a title
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _is_set = functools.partial(operator.is_not, None)  # a sheet's row may be thousands of Nones
@@ -49,14 +51,17 @@ def cell_text(cell: object) -> str:
         cell = int(cell)
     if isinstance(cell, int) and cell.bit_length() > 1000:
         return shown(cell)
-    return "" if cell is None else str(cell)
+    try:
+        return "" if cell is None else str(cell)
+    except (ValueError, RecursionError):  # it holds a huge int, or is nested too deeply to print
+        return shown(cell)
 
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell_text(cell))
 
 
-def _check_cells(name: str, count: int) -> None:
+def check_cells(name: str, count: int) -> None:
     if count > MAX_TABLE_CELLS:
         raise InputError(f"{name} has more than the limit of {MAX_TABLE_CELLS:,} cells.")
 
@@ -66,7 +71,7 @@ def filled_rows(rows: Iterable[Row], name: str) -> Iterator[Row]:
     seen = blank = 0
     for row in rows:
         seen += len(row[1]) + 1
-        _check_cells(name, seen)
+        check_cells(name, seen)
         if not all(map(is_blank, filter(_is_set, row[1]))):
             yield row
         elif (blank := blank + 1) > MAX_BLANK_ROWS:
@@ -75,7 +80,11 @@ def filled_rows(rows: Iterable[Row], name: str) -> Iterator[Row]:
 
 def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:
     """The best score among the first rows, and the index of the first row that has it."""
-    scores = [score(cells) for _, cells in itertools.islice(rows, _HEADER_WITHIN)]
+    scores, seen = [], 0
+    for _, cells in itertools.islice(rows, _HEADER_WITHIN):
+        scores.append(score(cells))
+        if (seen := seen + len(cells) - sum(map(is_blank, cells))) > _SCORED_CELLS:
+            break
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
@@ -88,7 +97,7 @@ def from_rows(
     _, at = find_header(rows, score)
     header = [" ".join(cell_text(cell).split()) for cell in rows[at][1]]
     body, width = rows[at + 1 :], len(header)
-    _check_cells(name, width * len(body))
+    check_cells(name, width * len(body))
     if delimiter and score(header):
         _check_widths(name, header, body, delimiter)
     fitted = [
@@ -146,7 +155,7 @@ def from_text(name: str, text: str, score: HeaderScore) -> Table:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=merit)
-    _check_cells(name, text.count(delimiter) + text.count("\n"))
+    check_cells(name, text.count(delimiter) + text.count("\n"))
     return from_rows(
         name, list(_split(name, text, delimiter, strict=True)), score, "line", delimiter
     )
@@ -193,7 +202,8 @@ def _check_swallowed_rows(name: str, line: int, cells: list[str], delimiter: str
 
 def from_records(name: str, records: Iterable[Any], score: HeaderScore) -> Table:
     """Mappings or named tuples, one for each row; or lists, of which one is the header."""
-    items = [item._asdict() if hasattr(item, "_asdict") else item for item in records]
+    items = listed(records, name, MAX_TABLE_CELLS)
+    items = [item._asdict() if hasattr(item, "_asdict") else item for item in items]
     if all(isinstance(item, list | tuple) for item in items):
         return from_rows(name, list(filled_rows(enumerate(items, 1), name)), score, "row")
     for number, item in enumerate(items, 1):
@@ -202,7 +212,7 @@ def from_records(name: str, records: Iterable[Any], score: HeaderScore) -> Table
                 f"{name}, record {number} is {shown(item)}. It must map column names to values."
             )
     keys = list(dict.fromkeys(key for item in items for key in item))
-    _check_cells(name, len(keys) * len(items))
+    check_cells(name, len(keys) * len(items))
     rows = (
         (number, [_known(item.get(key)) for key in keys]) for number, item in enumerate(items, 1)
     )
@@ -214,11 +224,13 @@ def from_columns(name: str, columns: Iterable[tuple[object, Any]]) -> Table:
     pairs = [(cell_text(title), values) for title, values in columns]
     if pairs and all(isinstance(values, Mapping) for _, values in pairs):
         labels = dict.fromkeys(label for _, values in pairs for label in values)
-        _check_cells(name, len(labels) * len(pairs))
+        check_cells(name, len(labels) * len(pairs))
         pairs = [(title, [values.get(label) for label in labels]) for title, values in pairs]
     for title, values in pairs:
         if isinstance(values, str | Mapping) or not hasattr(values, "__len__"):
             raise InputError(f"{name}: {shown(title)} is {shown(values)}. It must be a list.")
+        check_length(values, f"{name}: {shown(title)}", MAX_TABLE_CELLS)
+        check_cells(name, len(values) * len(pairs))
         if len(values) != len(pairs[0][1]):
             raise InputError(
                 f"{name}: {shown(title)} has {len(values)} entries, "

@@ -4,14 +4,23 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from nfold.errors import InputError
 from nfold.exact import shown
 from nfold.extras import require
 from nfold.formats.source import Source, check_unpacked_size
-from nfold.formats.table import HeaderScore, Row, Table, filled_rows, find_header, from_rows
+from nfold.formats.table import (
+    HeaderScore,
+    Row,
+    Table,
+    check_cells,
+    filled_rows,
+    find_header,
+    from_rows,
+)
+from nfold.limits import MAX_WORKBOOK_ROWS
 
 MAX_ROWS = 2**20  # of a sheet, as the format defines it
 _MAX_CHARACTERS = 32767  # of a cell, likewise
@@ -28,7 +37,8 @@ def read_sheets(source: Source) -> dict[str, list[Row]]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            return {sheet.title: _rows(sheet, source.name) for sheet in book.worksheets}
+            sheets = _stored_rows(book, source.name)
+        return {title: list(filled_rows(rows, source.name)) for title, rows in sheets.items()}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of zip, XML and its own parsing through
@@ -38,15 +48,28 @@ def read_sheets(source: Source) -> dict[str, list[Row]]:
         ) from None
 
 
-def _rows(sheet: Any, name: str) -> list[Row]:
-    def numbered() -> Iterator[Row]:
+def _stored_rows(book: Any, name: str) -> dict[str, list[Row]]:
+    """The rows that hold any value. The limits are for all sheets together.
+
+    openpyxl fills in every cell and row before one that is stored, so a few bytes can stand for
+    very many. They are counted before any is looked at.
+    """
+    sheets: dict[str, list[Row]] = {}
+    all_rows = all_cells = 0
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs state too few rows, which would lose the others
+        rows = sheets[sheet.title] = []
+        number = 0
         for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
             if number > MAX_ROWS:
                 raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows in a sheet.")
-            yield number, cells
-
-    sheet.reset_dimensions()  # some programs state too few rows, which would lose the others
-    return list(filled_rows(numbered(), name))
+            if cells:
+                check_cells(name, all_cells := all_cells + len(cells))
+                if cells[-1] is not None or cells.count(None) < len(cells):
+                    rows.append((number, cells))
+        if (all_rows := all_rows + number) > MAX_WORKBOOK_ROWS:
+            raise InputError(f"{name} has more than the limit of {MAX_WORKBOOK_ROWS:,} rows.")
+    return sheets
 
 
 def choose_table(

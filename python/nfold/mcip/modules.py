@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeAlias
 from nfold.arrays import SENSES
 from nfold.errors import InputError
 from nfold.exact import shown, whole
-from nfold.limits import MAX_MCIP_NUMBER
+from nfold.lengths import check_length
+from nfold.limits import MAX_MCIP_NUMBER, MAX_MCIP_VARIABLES
 
 
 def number(value: object, place: str, lowest: int = 0) -> int:
@@ -25,6 +26,7 @@ def numbers(values: object, place: str, lowest: int = 0) -> tuple[int, ...]:
         return tuple(values)
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{place} is {shown(values)}. It must be a list of whole numbers.")
+    check_length(values, place, MAX_MCIP_VARIABLES)
     return tuple(number(value, f"{place}[{i}]", lowest) for i, value in enumerate(values))
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from typing import Any, NoReturn, cast, get_args
 
 import numpy as np
@@ -65,7 +66,8 @@ class Instance:
         if isinstance(setup, Mapping) and labels is not None:
             s = whole_times(list(setup.values()), "setup", labels.__getitem__)
         else:
-            s = whole_times(column(setup, "setup"), "setup")
+            setups_given = setup if kind == "class" else _ended(setup, "setup", len(p[0]))
+            s = whole_times(column(setups_given, "setup"), "setup")
         n = len(p[0])
         index = _class_index(kind, classes, labels, n, len(s[0]))
         jobs, setups = _in_one_unit(kind, m, p, s, index)
@@ -136,9 +138,16 @@ def _model(model: object) -> Model:
 
 
 def _for_each_job(values: object, name: str, n: int) -> Sequence[Any] | NDArray[Any]:
-    entries = column(values, name)
+    entries = column(_ended(values, name, n), name)
     _require_length(len(entries), name, n)
     return entries
+
+
+def _ended(values: object, name: str, n: int) -> object:
+    """An iterator such as itertools.repeat is not followed further than there are jobs."""
+    if isinstance(values, Iterator) and len(values := list(islice(values, n + 1))) > n:
+        raise InputError(f"{name} is longer than processing, of length {n}. Give one for each job.")
+    return values
 
 
 def _require_length(length: int, name: str, n: int) -> None:

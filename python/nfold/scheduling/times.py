@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from nfold.errors import InputError
 from nfold.exact import common_denominator, exact, shown
+from nfold.lengths import check_length, listed
 from nfold.limits import MAX_EXPONENT, MAX_JOBS
 from nfold.scheduling.jobs import Wholes, wholes
 
@@ -24,11 +25,10 @@ def column(values: Any, name: str) -> Sequence[Any] | NDArray[Any]:
     ordered = not isinstance(values, str | bytes | Mapping | Set)
     if not ordered or not hasattr(values, "__iter__") or getattr(values, "ndim", 1) != 1:
         raise InputError(f"{name} is {shown(values)}. It must be a flat list.")
-    if hasattr(values, "__len__") and len(values) > MAX_JOBS:
-        raise InputError(f"{name} has {len(values)} entries. The limit is {MAX_JOBS}.")
+    check_length(values, name, MAX_JOBS)
     if np.ma.is_masked(values):
         raise InputError(f"{name}[{np.argmax(values.mask)}] is missing.")
-    return np.asarray(values) if hasattr(values, "__array__") else list(values)
+    return np.asarray(values) if hasattr(values, "__array__") else listed(values, name, MAX_JOBS)
 
 
 def whole_times(
