@@ -87,6 +87,7 @@ void bind_polish(py::module_& module) {
       .def_readonly("makespan", &Pieces::makespan);
   py::class_<Annealing>(module, "Annealing")
       .def("reheat", &Annealing::reheat, "sweeps"_a, "heat"_a)
+      .def("squeeze", &Annealing::squeeze, "sweeps"_a, "heat"_a)
       .def("cool", &Annealing::cool, "control"_a, "goal"_a, WithoutGil())
       .def("tidy", &Annealing::tidy, WithoutGil())
       .def_property_readonly("best_makespan", &Annealing::best_makespan);

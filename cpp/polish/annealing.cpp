@@ -25,6 +25,8 @@ constexpr double kLastRelief = 0.003;
 constexpr double kTolerance = 5;
 // The share of the moves that start where there is overflow. It triples while squeezing.
 constexpr double kFocus = 0.32;
+// Squeezing alone aims this far along the way from the usual load to the makespan.
+constexpr double kGrip = 0.6;
 constexpr int kMostNewtonSteps = 50;
 
 // base^exponent for an exponent in [0, 1]. Square roots, unlike pow, are the same everywhere.
@@ -52,6 +54,13 @@ void Annealing::reheat(std::int64_t sweeps, double heat) {
   sweeps_ = sweeps;
   sweep_ = moves_left_ = 0;
   heat_ = heat;
+  base_.reset();
+}
+
+void Annealing::squeeze(std::int64_t sweeps, double heat) {
+  reheat(std::llround(static_cast<double>(sweeps) / kSqueezing), heat);
+  sweep_ = sweeps_ - sweeps;
+  base_ = level_exceeded_by(kPressure);
 }
 
 bool Annealing::cool(Control& control, double goal) {
@@ -83,14 +92,16 @@ void Annealing::set_climate(double goal) {
   const double heat = heat_ * power(std::min(1.0, kLastHeat / heat_), cooled);
   const double relief = power(kLastRelief, squeezed);
   climate_.temperature = heat * job_size_ * relief;
-  climate_.setup_price = kSetupPrice * relief;
+  climate_.setup_price = kSetupPrice * (base_ ? kLastRelief : relief);
   climate_.steepness = 1 / (kSoftness * heat * job_size_);
   climate_.tolerance = kTolerance * climate_.temperature;
   climate_.focus = kFocus * (1 + 2 * squeezed);
-  followed_ += kFollowing * (level_exceeded_by(kPressure * relief) - followed_);
+  // A target that followed a few stubborn machines upwards would let the others grow as well.
+  followed_ = base_ ? *base_ + kGrip * (best_ - *base_)
+                    : followed_ + kFollowing * (level_exceeded_by(kPressure * relief) - followed_);
   followed_ = std::min(followed_, best_ - resolution_);
   // Aiming below the goal keeps the schedule dense while it takes shape, but is a waste after that.
-  climate_.target = squeezed > 0 ? std::max(followed_, goal) : followed_;
+  climate_.target = squeezed > 0 || base_ ? std::max(followed_, goal) : followed_;
   if (whole_) climate_.target = std::floor(climate_.target);
 }
 

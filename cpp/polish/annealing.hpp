@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "polish/random.hpp"
@@ -109,6 +110,9 @@ class Annealing {
   // Begins a run from the current schedule. A heat of 1 is the size of a typical job.
   void reheat(std::int64_t sweeps, double heat);
 
+  // Begins only the last part of a run, which keeps the schedule's shape and evens out its loads.
+  void squeeze(std::int64_t sweeps, double heat);
+
   // Goes on until `control` says stop. True once the run is over, or has reached `goal`.
   bool cool(Control& control, double goal);
 
@@ -152,7 +156,8 @@ class Annealing {
   std::vector<Level> levels_;
   std::int64_t sweeps_ = 0, sweep_ = 0, moves_left_ = 0;
   double heat_ = 0, best_ = 0;
-  double followed_ = 0;  // a running mean of the level that the target follows
+  double followed_ = 0;         // a running mean of the level that the target follows
+  std::optional<double> base_;  // in a run that only squeezes: that level at its start
 };
 
 }  // namespace nfold::polish

@@ -40,6 +40,7 @@ class _Offer(NamedTuple):
     owner: int
     point: int
     module: Module
+    room: int  # that the mixture has for it
 
 
 class Dive:
@@ -137,7 +138,7 @@ class _Pool:
             if brick == 0 and point[:-1].any()
         ]
         offers = sorted(_offers(formulation, mixture), key=lambda offer: offer.weight)
-        keys = rows.slots(np.array([offer.module.size for offer in offers], np.int64))
+        keys = rows.slots(np.array([offer.room for offer in offers], np.int64))
         self._offers: dict[int, list[_Offer]] = defaultdict(list)
         for key, offer in zip(keys.tolist(), offers, strict=True):
             self._offers[max(key, 1)].append(offer)
@@ -233,14 +234,14 @@ def _offers(formulation: Formulation, mixture: Mixture) -> Iterator[_Offer]:
         values, waiting, fractional = formulation.objects[owners[0]].values, list(owners), []
         for number, (point, weight) in enumerate(by_brick[brick]):
             uses = form.read(point, list(values))
-            modules = [use.module for use in uses for _ in range(use.times)]
+            modules = [(use.module, use.room) for use in uses for _ in range(use.times)]
             if form.cover:
                 for copy in range(math.ceil(weight - _WHOLE) if modules else 0):
-                    yield _Offer(min(1, weight - copy), owners[0], 0, modules[0])
+                    yield _Offer(min(1, weight - copy), owners[0], 0, *modules[0])
                 continue
             for owner in (waiting.pop() for _ in range(min(len(waiting), int(weight + _WHOLE)))):
-                yield from (_Offer(1, owner, number, module) for module in modules)
+                yield from (_Offer(1, owner, number, *module) for module in modules)
             if (weight + _WHOLE) % 1 > 2 * _WHOLE:
                 fractional += [(weight % 1, number, module) for module in modules]
         for owner in waiting:
-            yield from (_Offer(weight, owner, number, one) for weight, number, one in fractional)
+            yield from (_Offer(weight, owner, number, *one) for weight, number, one in fractional)

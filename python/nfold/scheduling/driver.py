@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -25,6 +26,10 @@ from nfold.scheduling.steps import Account, may_finish_up, take_turns
 # The work that local search has before the MCIP begins. It is enough for easy instances.
 _HEAD_START = 1e7
 _HEAD_START_PER_JOB = 5000
+# Beyond this many machines a move of local search gets slower, as it waits for memory, and a dive
+# gets better, as it rounds fewer of them. So work shifts to the dive, up to the given factor.
+_MACHINES_IN_CACHE = 1000
+_MOST_SCALE = 3
 # What tidying may take once a limit has ended the search.
 _SECONDS_TO_TIDY = 0.05
 
@@ -117,20 +122,21 @@ def _eptas(incumbent: Incumbent, run: Run) -> StoppedBy:
 
 
 def _auto(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
-    control, seed = run.control, run.seed
-    for bound in quick_bounds(incumbent.jobs):
+    control, seed, jobs = run.control, run.seed, incumbent.jobs
+    for bound in quick_bounds(jobs):
         incumbent.offer_bound(*bound)
         if incumbent.makespan == incumbent.bound or not may_finish_up(incumbent, control):
             break
     bounding, diving = mcip_steps(incumbent, seed)
-    head_start = _HEAD_START + _HEAD_START_PER_JOB * incumbent.jobs.n
+    head_start = _HEAD_START + _HEAD_START_PER_JOB * jobs.n
+    scale = min(max(1, math.sqrt(min(jobs.m, jobs.n) / _MACHINES_IN_CACHE)), _MOST_SCALE)
     accounts = [
-        Account(LocalSearch(incumbent, seed, gives_up=endless)),
+        Account(LocalSearch(incumbent, seed, gives_up=endless), share=scale**-2),
         Account(ExhaustivePacking(incumbent), share=0.7),
         Account(ExhaustiveSplitting(incumbent)),
         Account(Resequencing(incumbent, seed), share=0.5, spent=head_start),
         Account(bounding, spent=head_start),
-        Account(diving, share=0.3, spent=4 * head_start),
+        Account(diving, share=0.3 * scale, spent=4 * head_start / scale),
         Account(Refinement(incumbent, seed), share=2),
     ]
     stopped_by = take_turns(incumbent, control, accounts)

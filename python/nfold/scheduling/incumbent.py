@@ -61,9 +61,9 @@ class Incumbent:
     def done(self) -> bool:
         return self.makespan <= self.target
 
-    def offer_schedule(self, layout: Layout, source: str) -> bool:
+    def offer_schedule(self, layout: Layout, source: str, as_start: bool = True) -> bool:
         """Keep the schedule if it is shorter, or as short and simpler. True if shorter."""
-        if source == "mcip":
+        if source == "mcip" and as_start:
             self.restored.append(layout)
             self.version += 1
         if _rank(layout) >= _rank(self.layout):

@@ -27,6 +27,9 @@ _MOST_SWEEPS = 200_000
 # A hot run forgets the shape of its start. A warm one keeps it, and evens out the loads.
 _HOT = 0.02
 _WARM = 0.005
+# A few cold sweeps only relieve the machines on which rounding errors have added up.
+_COLD = 0.0003
+_SQUEEZING_SWEEPS = 5
 # With this many jobs to a class, classes behave much like splittable jobs. A new schedule for those
 # must gain this much to be worth the work of following it with whole jobs.
 _JOBS_OF_A_FLUID = 4
@@ -138,8 +141,8 @@ class _Polishing(Resumable):
         self._seed = seed
         self._offered = math.inf  # the makespan of the last offer
 
-    def _anneal(self, annealer: _Annealer, sweeps: float, heat: float) -> Iterator[bool]:
-        annealer.core.reheat(round(sweeps), heat)
+    def _cool(self, annealer: _Annealer) -> Iterator[bool]:
+        """Takes the annealer's run to its end."""
         while True:
             # Doubles cannot tell a schedule that meets the goal from one that just misses it.
             goal = min(annealer.floats.time(self.incumbent.target), self._offered * (1 - 1e-12))
@@ -178,7 +181,8 @@ class LocalSearch(_Polishing):
         while sweeps < _MOST_SWEEPS or not self._gives_up:
             if sweeps > _FIRST_SWEEPS:
                 yield from annealer.reshape(sweeps, self.slice)
-            yield from self._anneal(annealer, sweeps, _HOT)
+            annealer.core.reheat(round(sweeps), _HOT)
+            yield from self._cool(annealer)
             sweeps *= _GROWTH
             if annealer.floats.time(incumbent.makespan) < self._offered * (1 - 1e-9):
                 annealer.start_from(incumbent.layout)  # another step is ahead
@@ -197,7 +201,10 @@ class Refinement(_Polishing):
                 yield False
             annealer = annealer or _annealer(incumbent.jobs, self._seed + 1)
             annealer.start_from(incumbent.restored.pop())
-            yield from self._anneal(annealer, sweeps, _WARM)
+            annealer.core.squeeze(_SQUEEZING_SWEEPS, _COLD)
+            yield from self._cool(annealer)
+            annealer.core.reheat(round(sweeps), _WARM)
+            yield from self._cool(annealer)
             sweeps *= _GROWTH
 
 

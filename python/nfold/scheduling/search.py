@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
 
+import numpy as np
+
 from nfold import _core
 from nfold.mcip.rows import Rounding
 from nfold.scheduling.incumbent import Incumbent
-from nfold.scheduling.jobs import largest
+from nfold.scheduling.jobs import stable_order
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.models.batches import batches_as_jobs
 from nfold.scheduling.models.fitted import (
@@ -37,6 +39,7 @@ _LEVELS = (60, 120, 240, 480, 960, 1920)
 # The solver's work for one trial on the first level, in its first round. A relaxation can go on
 # from where it stopped, and a dive cannot.
 _RELAXING, _ROUNDS = 5e8, 5
+_RELAXING_PER_OBJECT = 1e5
 _DIVING = 3e9
 _BRANCHING = 1e8
 _MOST_PROBES = 10
@@ -196,7 +199,7 @@ class _Search:
             return True, None
         # At the goal, it does not matter by how much T is refuted.
         cutoff = trial.machines if goal(self.incumbent) <= grid.T else None
-        work = _RELAXING * rows / _LEVELS[0]
+        work = (_RELAXING + _RELAXING_PER_OBJECT * len(trial.mcip.objects)) * rows / _LEVELS[0]
         answer = yield from self.trials.solve(trial, work, _ROUNDS, method="relax", cutoff=cutoff)
         needed = None if answer.outcome.farkas else answer.outcome.mixture_cost
         return trial.refutes(answer), None if needed is None else trial.excess(needed)
@@ -225,30 +228,33 @@ class _Search:
         except Refuted:
             return Dived()
         trials, work, m = self.trials, _DIVING * rows / _LEVELS[0], trial.machines
+        work *= 1 + _RELAXING_PER_OBJECT * len(trial.mcip.objects) / _DIVING
         if grid.layer:
             answer = yield from trials.solve(trial, work, method="dive", cutoff=m, enough=m)
             return Dived(fits=trial.fits(answer))
         dived = yield from trials.dive(trial, work)
         if (layout := dived.layout) is not None:
+            if grid.fluid and layout.makespan > grid.T * (1 + Fraction(1, rows)):
+                trials.incumbent.offer_schedule(layout, SOURCE, as_start=False)
+                layout = yield from self._repack(layout, grid.T, rows, work)
             trials.offer_schedule(layout)
             yield
-            if grid.fluid and self.incumbent.makespan > grid.T * (1 + Fraction(1, rows)):
-                trials.offer_schedule((yield from self._repack(layout, grid.T, rows, work)))
-                yield
         return dived
 
     def _repack(self, layout: Layout, T: Fraction, rows: int, work: float) -> Steps[Layout]:
         """Whole jobs seldom match the pieces planned for a class. Pack the real batches afresh."""
         batches, batch_of_job = batches_as_jobs(self.jobs, layout)
-        T = max(T, Fraction(largest(batches.p)))
         for _ in range(_MOST_REPACKS):
             if self.incumbent.done or self.incumbent.makespan <= T:
                 break
-            trial = Trial(batches, sized_grid(batches, T, rows, "nearest"), spare=True)
+            # The few batches that pass T get a machine each, and do not raise the others.
+            items = replace(batches, p=np.minimum(batches.p, int(T)))
+            trial = Trial(items, sized_grid(items, T, rows, "nearest"), spare=True)
             dived = yield from self.trials.dive(trial, work)
-            if dived.layout is not None and dived.layout.makespan < layout.makespan:
-                machine_of_batch = dived.layout.machine[dived.layout.job.argsort()]
-                layout = Layout.assigned(self.jobs, machine_of_batch[batch_of_job])
+            if dived.layout is not None:
+                machine_of_batch = dived.layout.machine[stable_order(dived.layout.job)]
+                packed = Layout.assigned(self.jobs, machine_of_batch[batch_of_job])
+                layout = min(packed, layout, key=lambda one: one.makespan)
             if dived.fits:
                 break
             T = Fraction(math.ceil(T * Fraction(1 + (dived.excess + _FIRST_DIVE / rows) / 2)))

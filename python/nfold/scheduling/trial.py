@@ -16,9 +16,10 @@ from nfold.scheduling.layout import Layout
 from nfold.scheduling.models import PIPELINES
 from nfold.scheduling.models.grid import Grid
 
-# What Python spends on a job and on a kind of brick, in the core's units of work.
-_WORK_PER_JOB = 5_000
-_WORK_PER_FORM = 150_000
+# What Python spends on a job, a basic object and a kind of brick, in the core's units of work.
+_WORK_PER_JOB = 300
+_WORK_PER_OBJECT = 5_000
+_WORK_PER_FORM = 50_000
 
 
 def solve_formulation(
@@ -54,7 +55,7 @@ class Trial:
         self._by_size = self.mcip.minimize == "size"
         room = self.machines * self.mcip.bound - self.mcip.free_space
         self.limit = room if self._by_size else self.machines  # of the objective
-        self.work = jobs.n * _WORK_PER_JOB
+        self.work = jobs.n * _WORK_PER_JOB + len(self.mcip.objects) * _WORK_PER_OBJECT
 
     @property
     def effort(self) -> Effort:

@@ -82,7 +82,7 @@ class Trials:
                 return Dived(excess=trial.excess(needed))
             else:
                 dive.enlarge(max(needed, dive.machines + _SPARED) / dive.machines)
-        self.control.check(2 * trial.work)
+        self.control.check(6 * trial.work)
         return Dived(trial.layout_of(dive.solution()), dive.size <= rows.bound)
 
     def offer_schedule(self, layout: Layout) -> None:

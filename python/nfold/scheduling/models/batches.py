@@ -10,7 +10,7 @@ import numpy as np
 
 from nfold.mcip import Module, Solution
 from nfold.pacing import paced
-from nfold.scheduling.jobs import Indices, Jobs, run_starts, sum_by
+from nfold.scheduling.jobs import Indices, Jobs, run_starts, stable_order, sum_by
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.models.grid import water_level
 from nfold.scheduling.models.rounded_classes import RoundedClass, SimplifiedClasses
@@ -64,16 +64,25 @@ def restore_batches(
         batches[module].append(own)
         contents.append(own)
         rooms.append(module.size * unit - simplified.setup[one.index] - sum(work[j] for j in own))
-    insert_tiny_jobs(contents, rooms, one.tiny, work, unit)
+    grid = simplified.grid
+    most = grid.tick(grid.T) - simplified.setup[one.index]
+    alone = grid.rounding == "nearest" and not waiting
+    insert_tiny_jobs(contents, rooms, one.tiny, work, unit, most if alone else None)
     return batches
 
 
 def insert_tiny_jobs(
-    batches: list[list[int]], rooms: list[int], tiny: list[int], work: Sequence[int], unit: int
+    batches: list[list[int]],
+    rooms: list[int],
+    tiny: list[int],
+    work: Sequence[int],
+    unit: int,
+    most: int | None = None,
 ) -> None:
     """I₃ → I₂: the tiny jobs take the room of the placeholders.
 
-    If the rooms are enough in all, no batch passes its room by more than one tiny job.
+    If the rooms are enough in all, no batch passes its room by more than one tiny job. With
+    `most`, it counts for more that no batch gets over so much: packing again cannot mend that.
     """
     if len(batches) == 1 or not tiny:
         batches[0] += tiny
@@ -82,11 +91,12 @@ def insert_tiny_jobs(
     shares = _greedy_shares(rooms, tiny, work)
     if len(tiny) <= _MOST_JOBS_TO_MATCH:
 
-        def excess(shares: list[list[int]]) -> int:
-            loads = (sum(work[job] for job in share) for share in shares)
-            return max(load - room for load, room in zip(loads, rooms, strict=True))
+        def excess(shares: list[list[int]]) -> tuple[int, int]:
+            loads = [sum(work[job] for job in share) for share in shares]
+            over = 0 if most is None else max(0, max(loads) - most)
+            return over, max(load - room for load, room in zip(loads, rooms, strict=True))
 
-        shares = min(shares, _matched_shares(rooms, tiny, work, unit), key=excess)
+        shares = min(shares, _matched_shares(rooms, tiny, work, unit, most), key=excess)
     for batch, share in zip(batches, shares, strict=True):
         batch += share
 
@@ -102,19 +112,23 @@ def _greedy_shares(rooms: list[int], tiny: list[int], work: Sequence[int]) -> li
 
 
 def _matched_shares(
-    rooms: list[int], tiny: list[int], work: Sequence[int], unit: int
+    rooms: list[int], tiny: list[int], work: Sequence[int], unit: int, most: int | None
 ) -> list[list[int]]:
     """From the smallest room up, each takes the subset whose length in units is nearest to it."""
     shares: list[list[int]] = [[] for _ in rooms]
     *order, last = sorted(range(len(rooms)), key=rooms.__getitem__)
-    for k in order:
+    for done, k in enumerate(order):
         lengths, sums = [(2 * work[job] + unit) // (2 * unit) for job in tiny], [1]
         for length in lengths:
             sums.append(sums[-1] | sums[-1] << length)
         wanted = max(0, rooms[k] // unit)
         total = (sums[-1] & (2 << wanted) - 1).bit_length() - 1
-        if (above := sums[-1] >> wanted) and (above & -above).bit_length() <= wanted - total:
-            total = wanted + (above & -above).bit_length() - 1
+        if sums[-1] >> wanted and _next_sum(sums[-1], wanted) - wanted < wanted - total:
+            total = _next_sum(sums[-1], wanted)
+        if most is not None:
+            total = _next_sum(
+                sums[-1], max(total, sum(lengths) - (len(order) - done) * (most // unit))
+            )
         for position in reversed(range(len(tiny))):
             if not sums[position] >> total & 1:
                 shares[k].append(tiny[position])
@@ -122,6 +136,12 @@ def _matched_shares(
         tiny = [job for job in tiny if job not in shares[k]]
     shares[last] = tiny
     return shares
+
+
+def _next_sum(sums: int, least: int) -> int:
+    """The lowest bit from `least` on that is set."""
+    above = sums >> least
+    return least + (above & -above).bit_length() - 1
 
 
 def glue_small_groups(
@@ -173,4 +193,6 @@ def batches_as_jobs(jobs: Jobs, layout: Layout) -> tuple[Jobs, Indices]:
     batch = np.cumsum(run_starts(layout.machine, jobs.classes[layout.job])) - 1
     lengths = sum_by(batch, layout.setup + layout.amount, int(batch[-1]) + 1)
     one_class = np.zeros(len(lengths), np.int64)
-    return Jobs("class", jobs.m, lengths, 0 * lengths[:1], one_class), batch[layout.job.argsort()]
+    return Jobs("class", jobs.m, lengths, 0 * lengths[:1], one_class), batch[
+        stable_order(layout.job)
+    ]

@@ -148,6 +148,8 @@ def _with_fluid_classes(jobs: Jobs, grid: Grid, rows: int, job_rows: bool) -> Gr
         if work[chosen].sum() < _LEAST_SHARE * work.sum():
             chosen &= coarse
         chosen |= large & coarse & (short <= _LONG * grid.capacity)
+        if not chosen.any():
+            break
         tiny, job_grain = short // 2, fine_grain(grid)
         long = chosen[jobs.classes] & (lengths >= tiny)
         while 2 * job_grain <= tiny and 2 * chosen.sum() <= most_rows:
