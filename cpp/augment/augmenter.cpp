@@ -82,7 +82,8 @@ std::vector<Point> Augmenter::directions(const Region& region, PointView x, Int 
       return static_cast<Int>(result.size()) <= most;
     };
     const bool is_listed =
-        box.fits_int() && for_each_start(box, box.width(), search_limit(box, 2 * most), work, add);
+        box.fits_int() &&
+        Lookahead(box).for_each_start(box.width(), search_limit(box, 2 * most), work, add);
     context_.control.tick(500 + 20 * work);
     if (is_listed) return result;
     step.is_complete = false;

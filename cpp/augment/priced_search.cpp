@@ -36,10 +36,11 @@ PricedSearch::PricedSearch(const Problem& problem, const Pricing& pricing, const
                     pricing.prices.denominator);
 }
 
-std::size_t PricedSearch::attempt(const Neighbourhood& around, Freedom freedom,
-                                  std::size_t most_states, const Hooks& hooks) {
+Finding PricedSearch::attempt(const Neighbourhood& around, Freedom freedom, std::size_t most_states,
+                              const Hooks& hooks, Int most_alike) {
   const Int enough = floor_div(excess(bound_), around.unit).narrow();
-  const Finding finding = select_moves(around, freedom, enough, most_states, context_.control);
+  Finding finding =
+      select_moves(around, freedom, enough, most_states, most_alike, context_.control);
   if (finding.moves) {
     const auto changes = apply(around, rounding_, *finding.moves);
     if (auto solution = changes ? rounding_.solution(*changes) : std::nullopt) {
@@ -52,7 +53,7 @@ std::size_t PricedSearch::attempt(const Neighbourhood& around, Freedom freedom,
         *finding.bound > around.budget ? excess(goal_) + 1 : around.unit * *finding.bound;
     bound_ = std::max(bound_, ceil_div(pricing_.total + least, pricing_.prices.denominator));
   }
-  return finding.states;
+  return finding;
 }
 
 void PricedSearch::run(std::size_t most_states, const Hooks& hooks) {
@@ -76,7 +77,14 @@ void PricedSearch::run(std::size_t most_states, const Hooks& hooks) {
       if (bound_ > goal_ || is_closed()) break;
       if (freedom == Freedom::plentiful && !has_plentiful_moves(*around)) continue;
       if (freedom == Freedom::repeats && !has_plentiful_groups(*around)) continue;
-      states = std::max(states, attempt(*around, freedom, most_states, hooks));
+      states = std::max(states, attempt(*around, freedom, most_states, hooks).states);
+    }
+    // The tables fill up with the same cheap moves over and over. With fewer of each kind they
+    // reach further, and may find a solution, although they can rule none out.
+    const bool thins = bound_ <= goal_ && !is_closed() && has_many_alike(*around);
+    for (Int most_alike = 1; thins && !is_closed(); most_alike *= 2) {
+      const Finding finding = attempt(*around, Freedom::none, most_states, hooks, most_alike);
+      if (!finding.left_out_alike || finding.states >= most_states) break;
     }
     if (!hooks.proved(bound_) || is_closed()) return;
     if (bound_ <= goal_) {

@@ -30,8 +30,8 @@ class PricedSearch {
   Integer excess(const Integer& objective) const {
     return objective * pricing_.prices.denominator - pricing_.total;
   }
-  std::size_t attempt(const Neighbourhood& around, Freedom freedom, std::size_t most_states,
-                      const Hooks& hooks);
+  Finding attempt(const Neighbourhood& around, Freedom freedom, std::size_t most_states,
+                  const Hooks& hooks, Int most_alike = kNoBound);
 
   const Problem& problem_;
   const Pricing& pricing_;

@@ -39,9 +39,10 @@ IntegerVector padded(const std::vector<Int>& shift, std::size_t size) {
 // modulo the lattice of their shifts matters.
 class Selector {
  public:
-  Selector(const Neighbourhood& around, Freedom freedom, Control& control)
+  Selector(const Neighbourhood& around, Freedom freedom, Int most_alike, Control& control)
       : around_(around),
         freedom_(freedom),
+        most_alike_(most_alike),
         control_(control),
         rows_(static_cast<int>(around.target.size())),
         is_whole_(around.is_whole) {
@@ -70,7 +71,8 @@ class Selector {
     if (!is_whole_ && freedom_ != Freedom::none && generators_.empty()) return {};
     const Selection selection =
         cheapest_within(choices_, target, around_.budget, enough, most_states, control_);
-    Finding finding{.moves = {}, .bound = {}, .states = selection.states};
+    Finding finding{
+        .moves = {}, .bound = {}, .states = selection.states, .left_out_alike = left_out_alike_};
     if (selection.is_complete && is_whole_) {
       finding.bound = around_.budget + 1;
       // A search that stopped at `enough` has not looked for less.
@@ -154,13 +156,25 @@ class Selector {
     }
   }
 
+  bool is_wanted(const Move& jump) {
+    if (most_alike_ == kNoBound) return true;
+    const auto [kind, is_new] = kinds_.find(hash_with(jump.cost, jump.shift), [&](int other) {
+      return alike_[other].first->cost == jump.cost && alike_[other].first->shift == jump.shift;
+    });
+    if (is_new) alike_.emplace_back(&jump, 0);
+    if (++alike_[kind].second <= most_alike_) return true;
+    is_whole_ = false;
+    left_out_alike_ = true;
+    return false;
+  }
+
   void add_copies(const Group& group) {
     const Int copies = movable_copies(group, around_.budget);
     is_whole_ &= copies <= kMostRepeats;
     for (Int copy = 1; copy <= std::min(copies, kMostRepeats); ++copy) {
       // Copies are alike, so the dearer moves can go to the first ones.
       for (const Move& jump : group.jumps) {
-        if (affordable(jump, around_.budget) >= copy) add_move(jump, 1);
+        if (affordable(jump, around_.budget) >= copy && is_wanted(jump)) add_move(jump, 1);
       }
       choices_.end_item();
     }
@@ -227,6 +241,7 @@ class Selector {
 
   const Neighbourhood& around_;
   Freedom freedom_;
+  Int most_alike_;
   Control& control_;
   int rows_;
   bool is_whole_;  // every solution within the budget has a counterpart among the choices
@@ -236,6 +251,9 @@ class Selector {
   Choices choices_;
   std::vector<std::pair<const Move*, Int>> meanings_;  // of each of the choices' moves
   std::vector<Int> image_;
+  Interner kinds_;
+  std::vector<std::pair<const Move*, Int>> alike_;  // a jump of each kind, and how many there are
+  bool left_out_alike_ = false;
 };
 
 }  // namespace
@@ -245,14 +263,26 @@ bool has_plentiful_groups(const Neighbourhood& around) {
       around.groups, [&](const Group& group) { return is_plentiful(group, around.budget); });
 }
 
+bool has_many_alike(const Neighbourhood& around) {
+  Interner kinds;
+  int jumps = 0;
+  for (const Group& group : around.groups) {
+    for (const Move& jump : group.jumps) {
+      kinds.find(hash_with(jump.cost, jump.shift), [](int) { return true; });
+      ++jumps;
+    }
+  }
+  return jumps > 2 * kinds.size();
+}
+
 bool has_plentiful_moves(const Neighbourhood& around) {
   return std::ranges::any_of(around.slack, [](const Move& move) { return move.cost == 0; }) ||
          has_plentiful_groups(around);
 }
 
 Finding select_moves(const Neighbourhood& around, Freedom freedom, Int enough,
-                     std::size_t most_states, Control& control) {
-  return Selector(around, freedom, control).run(enough, most_states);
+                     std::size_t most_states, Int most_alike, Control& control) {
+  return Selector(around, freedom, most_alike, control).run(enough, most_states);
 }
 
 }  // namespace nfold

@@ -18,14 +18,19 @@ struct Finding {
   std::optional<MoveCounts> moves;
   std::optional<Int> bound;  // no choice costs less; at most the budget + 1
   std::size_t states = 0;
+  bool left_out_alike = false;
 };
 
 // Whether Freedom::repeats, or Freedom::plentiful, would make a difference.
 bool has_plentiful_groups(const Neighbourhood& around);
 bool has_plentiful_moves(const Neighbourhood& around);
 
-// Stops at a choice that costs at most `enough`.
+// Whether most jumps are like some other one, as they are among very many bricks.
+bool has_many_alike(const Neighbourhood& around);
+
+// Stops at a choice that costs at most `enough`. Of the jumps with the same shift and cost it keeps
+// `most_alike`. If that leaves some out, there is no bound.
 Finding select_moves(const Neighbourhood& around, Freedom freedom, Int enough,
-                     std::size_t most_states, Control& control);
+                     std::size_t most_states, Int most_alike, Control& control);
 
 }  // namespace nfold

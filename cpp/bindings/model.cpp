@@ -17,6 +17,7 @@ void require(bool condition, const char* message) {
 }
 
 void require_in_range(std::span<const Int> values, bool may_be_missing = false) {
+  if (is_small(values)) return;
   bool is_fine = true;
   for (const Int value : values) {
     is_fine &= (value >= -kLargest && value <= kLargest) || (may_be_missing && !is_finite(value));
@@ -83,18 +84,25 @@ class Rows {
   Point row_;
 };
 
-// A copy of the costs that the model owns, and the distance between the rows in it.
+// Costs that live as long as the model, and the distance between their rows.
 std::pair<const Int*, std::size_t> keep_costs(Model& model, const IntArray& array, py::ssize_t n,
                                               py::ssize_t width, bool may_be_negative) {
   Rows rows(array, n, width);
-  const py::ssize_t distinct = rows.is_shared() ? 1 : n;
-  std::vector<Int> flat;
-  flat.reserve(distinct * width + 1);
-  for (py::ssize_t i = 0; i < distinct; ++i)
-    std::ranges::copy(rows.read(i), std::back_inserter(flat));
-  require(may_be_negative || std::ranges::none_of(flat, [](Int q) { return q < 0; }),
+  const std::size_t size = (rows.is_shared() ? 1 : n) * width;
+  const Int* costs = array.data();
+  if (size > 0 && (array.flags() & py::array::c_style)) {
+    require_in_range({costs, size});
+    model.hold(std::make_shared<py::object>(array));
+  } else {
+    std::vector<Int> flat;
+    flat.reserve(size + 1);
+    for (py::ssize_t i = 0; flat.size() < size; ++i)
+      std::ranges::copy(rows.read(i), std::back_inserter(flat));
+    costs = model.keep(std::move(flat));
+  }
+  require(may_be_negative || std::none_of(costs, costs + size, [](Int q) { return q < 0; }),
           "a quadratic cost is negative");
-  return {model.keep(std::move(flat)), rows.is_shared() ? 0 : width};
+  return {costs, rows.is_shared() ? 0 : width};
 }
 
 // The block of each brick in turn.
@@ -150,15 +158,18 @@ void add_bricks(Model& model, const Blocks& A1, const Blocks& A2, const std::vec
                                                    : std::pair<const Int*, std::size_t>();
   const auto counts = count.unchecked<1>();
   const Shape* shape = nullptr;
-  if (model.bricks.empty()) model.bricks.reserve(n);
+  if (model.bricks.empty()) reserve_large(model.bricks, n);
+  const bool is_uniform = sides.is_shared() && lowers.is_shared() && uppers.is_shared();
+  int region = -1;
   for (py::ssize_t i = 0; i < n; ++i) {
     require(counts(i) >= 0 && counts(i) <= kLargest, "a count is out of range");
     const Matrix* const block = locals.read(i);
     if (!shape || shape->A2 != block) shape = model.keep(Shape{block, senses(sense2)});
     const Int* own = squares ? squares + i * squares_stride : nullptr;
     if (own && std::all_of(own, own + width, [](Int q) { return q == 0; })) own = nullptr;
-    const int region =
-        model.keep(shape, sides.read(i), lowers.read(i), uppers.read(i), own != nullptr);
+    if (region < 0 || !is_uniform || squares || model.regions()[region].shape != shape) {
+      region = model.keep(shape, sides.read(i), lowers.read(i), uppers.read(i), own != nullptr);
+    }
     model.bricks.push_back({tops.read(i), {linear + i * linear_stride, own}, counts(i), region});
   }
 }

@@ -27,7 +27,7 @@ struct Answer {
 
 std::vector<std::size_t> starts_of(const Model& model) {
   std::vector<std::size_t> starts{0};
-  starts.reserve(model.bricks.size() + 1);
+  reserve_large(starts, model.bricks.size() + 1);
   for (const Model::Brick& brick : model.bricks)
     starts.push_back(starts.back() + brick.A1->columns());
   return starts;
@@ -62,9 +62,8 @@ Solution read_solution(const Model& model, const FlatArray& x, const CopyList& c
 }
 
 FlatArray zeros(std::size_t size) {
-  FlatArray array(static_cast<py::ssize_t>(size));
-  std::fill_n(array.mutable_data(), size, 0);
-  return array;
+  // Fresh pages are zero already, and NumPy knows it.
+  return py::module_::import("numpy").attr("zeros")(size, "int64");
 }
 
 void write_solution(const Model& model, const Outcome& outcome, Answer& answer) {

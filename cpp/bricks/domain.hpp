@@ -15,13 +15,17 @@ template <class V>
 struct Objective {
   const V* linear = nullptr;
   const V* quadratic = nullptr;  // may be missing; never negative
-  Kernel kernel = nullptr;       // for lists of points, when V is double
+  Kernel kernel = nullptr;       // lists of points need one
 
   V term(int k, Int x) const {
     return (quadratic ? linear[k] + quadratic[k] * V(x) : linear[k]) * V(x);
   }
   V of(PointView x) const {
     V sum = 0;
+    if (std::is_same_v<V, double> && !quadratic) {
+      for (std::size_t k = 0; k < x.size(); ++k) sum += linear[k] * V(x[k]);
+      return sum;
+    }
     for (std::size_t k = 0; k < x.size(); ++k) {
       if (x[k] != 0) sum += term(static_cast<int>(k), x[k]);
     }
@@ -53,7 +57,7 @@ class Domain {
   PointView any_point() const { return any_point_; }
 
   // A wide domain takes only Integer objectives, and may have rays.
-  virtual bool is_wide() const { return false; }
+  bool is_wide() const { return is_wide_; }
   // Whether several threads may ask at once.
   virtual bool is_shareable() const { return true; }
   // Whether it takes a quadratic objective even if its bricks have none.
@@ -87,6 +91,7 @@ class Domain {
 
   Region region_;
   Point any_point_;
+  bool is_wide_ = false;
 };
 
 inline Minimum<double> Domain::minimize(const Objective<double>&, std::span<Int>,

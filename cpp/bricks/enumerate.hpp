@@ -42,6 +42,12 @@ class Lookahead {
     return {first, last};
   }
 
+  // Calls visit(x, sums of the rows) for all values of the first `depth` variables that leave
+  // every row able to hold: at the full depth, for all points. Adds its steps to `work`. Returns
+  // false if `visit` does, or after `most_work` steps.
+  template <class Visit>
+  bool for_each_start(int depth, Int most_work, Int& work, Visit visit) const;
+
  private:
   const Region& region_;
   std::vector<Term> terms_;
@@ -52,27 +58,23 @@ class Lookahead {
 // The steps that a search for `most` points may take, dead ends included.
 inline Int search_limit(const Region& region, Int most) { return most * (32 + region.width()); }
 
-// Calls visit(x, sums of the rows) for all values of the first `depth` variables that leave every
-// row able to hold: at the full depth, for all points. Adds its steps to `work`. Returns false if
-// `visit` does, or after `most_work` steps.
 template <class Visit>
-bool for_each_start(const Region& region, int depth, Int most_work, Int& work, Visit visit) {
-  const Lookahead lookahead(region);
-  if (lookahead.is_hopeless()) return true;
-  std::vector<Int> state(2 * depth + region.rows());
+bool Lookahead::for_each_start(int depth, Int most_work, Int& work, Visit visit) const {
+  if (is_hopeless_) return true;
+  std::vector<Int> state(2 * depth + region_.rows());
   Int* const x = state.data();
   Int* const last = x + depth;
   Int* const sums = last + depth;
   const auto move = [&](int k, Int amount) {
     x[k] += amount;
-    for (const auto& term : lookahead.column(k)) sums[term.row] += term.value * amount;
+    for (const auto& term : column(k)) sums[term.row] += term.value * amount;
   };
   Int steps = 0;
   int k = 0;
   while (k >= 0 && ++steps <= most_work) {
     if (k == depth) {
       if (!visit(x, sums)) break;
-    } else if (const auto [first, end] = lookahead.values(k, sums); first <= end) {
+    } else if (const auto [first, end] = values(k, sums); first <= end) {
       last[k] = end;
       move(k++, first);
       continue;

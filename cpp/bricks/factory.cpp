@@ -10,6 +10,7 @@
 #include "bricks/listed.hpp"
 #include "bricks/path.hpp"
 #include "bricks/tails.hpp"
+#include "support/hash.hpp"
 #include "support/parallel.hpp"
 
 namespace nfold {
@@ -39,12 +40,12 @@ double log_volume(const Region& region) {
 }
 
 Int most_points(const Region& region, double bytes) {
-  return static_cast<Int>(std::min(kMostListedEntries, bytes / sizeof(float)) /
+  return static_cast<Int>(std::clamp(bytes / 2, 0.0, kMostListedEntries) /
                           std::max(16, region.width())) +
          1;
 }
 
-// The regions that have the same shape and bounds, by their numbers.
+// The regions that have the same shape, bounds and kind of cost, by their numbers.
 std::vector<std::vector<std::size_t>> families_of(const std::vector<const Region*>& regions) {
   std::vector<std::vector<std::size_t>> families;
   Interner numbers;
@@ -56,7 +57,7 @@ std::vector<std::vector<std::size_t>> families_of(const std::vector<const Region
     const auto [number, is_new] = numbers.find(hash, [&](int family) {
       const Region& other = *regions[families[family][0]];
       return other.shape == region.shape && other.lower == region.lower &&
-             other.upper == region.upper;
+             other.upper == region.upper && other.has_squares == region.has_squares;
     });
     if (is_new) families.emplace_back();
     families[number].push_back(i);
@@ -172,7 +173,7 @@ void DomainFactory::list_family(const std::vector<const Region*>& regions,
            at < std::min(batch.size(), (task + 1) * kRegionsPerTask); ++at) {
         attempts[batch[at]] = tails->list(*regions[batch[at]], most, own);
       }
-      work[task] = 20 * own + 20'000;
+      work[task] = 10 * own + 20'000;
     });
     const Int spent = std::reduce(work.begin(), work.end());
     control_.poll(spent);
@@ -218,7 +219,7 @@ DomainPtr DomainFactory::restrict(const Domain& domain, int k, Int lower, Int up
   region.lower[k] = std::max(region.lower[k], lower);
   region.upper[k] = std::min(region.upper[k], upper);
   if (const auto* listed = dynamic_cast<const Listed*>(&domain)) {
-    control_.tick(200 + static_cast<Int>(listed->bytes()));
+    control_.tick(200 + 3 * static_cast<Int>(listed->bytes()));
     return listed->within(std::move(region)).domain;
   }
   if (region.lower[k] > region.upper[k]) return nullptr;

@@ -61,7 +61,6 @@ class GraverDomain : public Domain {
 
   bool find_any_point(Control& control);
 
-  bool is_wide() const override { return is_wide_; }
   bool takes_any_squares() const override { return true; }
   Minimum<double> minimize(const Objective<double>& objective, std::span<Int> x,
                            std::vector<Point>*) const override {
@@ -156,7 +155,6 @@ class GraverDomain : public Domain {
 
   std::shared_ptr<const GraverBasis> basis_;
   Box box_;
-  bool is_wide_ = false;
 };
 
 // Moves variable k into its bounds without leaving `box`. The box holds the whole domain, so if no

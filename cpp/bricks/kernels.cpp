@@ -1,6 +1,8 @@
 #include "bricks/kernels.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 #include <limits>
 
 #include "bricks/min_plus.hpp"
@@ -18,24 +20,28 @@
 namespace nfold {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr std::int32_t kHighest = std::numeric_limits<std::int32_t>::max();
+constexpr std::int32_t kSpare = 2 * kBeyondValues;  // what the sum of a spare lane starts from
 
-template <bool kSquares>
-ScanResult scan_portable(const float* points, int count, int width, const double* linear,
-                         const double* quadratic) {
-  ScanResult result{kInfinity, kInfinity, 0};
-  for (int first = 0; first < count; first += kLanes) {
-    double values[kLanes] = {};
-    for (int k = 0; k < width; ++k, points += kLanes) {
+ScanResult scan_portable(List list, const std::int16_t* weights, std::int32_t* values) {
+  ScanResult result{kHighest, kHighest, 0};
+  const Word* block = list.blocks;
+  for (int first = 0; first < list.count; first += kLanes) {
+    std::int32_t sums[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) sums[lane] = first + lane < list.count ? 0 : kSpare;
+    for (int digit = 0; digit < list.digits; ++digit) {
+      const Word* const words = block + digit / 4 * kLanes;
       for (int lane = 0; lane < kLanes; ++lane) {
-        const double x = points[lane];
-        values[lane] += (kSquares ? linear[k] + quadratic[k] * x : linear[k]) * x;
+        sums[lane] +=
+            weights[digit] * static_cast<std::int16_t>(words[lane] >> shift_of_digit(digit) & 255);
       }
     }
-    for (int lane = 0; lane < std::min(kLanes, count - first); ++lane) {
-      if (values[lane] >= result.second) continue;
-      result.second = std::max(result.best, values[lane]);
-      if (values[lane] < result.best) result = {values[lane], result.second, first + lane};
+    block += list.words() * kLanes;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const std::int32_t value = values[first + lane] = sums[lane];
+      if (value >= result.second) continue;
+      result.second = std::max(result.best, value);
+      if (value < result.best) result = {value, result.second, first + lane};
     }
   }
   return result;
@@ -44,71 +50,98 @@ ScanResult scan_portable(const float* points, int count, int width, const double
 #ifdef NFOLD_X86_KERNELS
 
 #define NFOLD_AVX2 __attribute__((target("avx2,fma")))
-#define NFOLD_AVX512 __attribute__((target("avx512f")))
+#define NFOLD_AVX512 __attribute__((target("avx2,fma,avx512f,avx512bw")))
 
-// The least of four lanes, in every lane.
-NFOLD_AVX2 inline __m256d least(__m256d a) {
-  a = _mm256_min_pd(a, _mm256_permute2f128_pd(a, a, 1));
-  return _mm256_min_pd(a, _mm256_permute_pd(a, 5));
+inline std::int32_t pair_at(const std::int16_t* weights) {
+  std::int32_t pair;
+  std::memcpy(&pair, weights, sizeof pair);
+  return pair;
 }
 
-template <bool kSquares>
-NFOLD_AVX2 ScanResult scan_avx2(const float* points, int count, int width, const double* linear,
-                                const double* quadratic) {
-  const __m256d infinity = _mm256_set1_pd(kInfinity), end = _mm256_set1_pd(count);
-  __m256d best = infinity, second = infinity, where = infinity, index = _mm256_set_pd(3, 2, 1, 0);
-  for (int first = 0; first < count; first += kLanes) {
-    __m256d halves[2] = {_mm256_setzero_pd(), _mm256_setzero_pd()};
-    for (int k = 0; k < width; ++k, points += kLanes) {
-      for (int half = 0; half < 2; ++half) {
-        const __m256d x = _mm256_cvtps_pd(_mm_loadu_ps(points + 4 * half));
-        __m256d weight = _mm256_set1_pd(linear[k]);
-        if constexpr (kSquares) weight = _mm256_fmadd_pd(_mm256_set1_pd(quadratic[k]), x, weight);
-        halves[half] = _mm256_fmadd_pd(weight, x, halves[half]);
-      }
-    }
-    for (__m256d values : halves) {
-      values = _mm256_blendv_pd(infinity, values, _mm256_cmp_pd(index, end, _CMP_LT_OQ));
-      where = _mm256_blendv_pd(where, index, _mm256_cmp_pd(values, best, _CMP_LT_OQ));
-      second = _mm256_min_pd(second, _mm256_max_pd(best, values));
-      best = _mm256_min_pd(best, values);
-      index = _mm256_add_pd(index, _mm256_set1_pd(4));
-    }
+// The two least values that each lane has seen.
+struct Least {
+  __m128i best, second;
+
+  NFOLD_AVX2 Least with(Least other) const {
+    return {_mm_min_epi32(best, other.best),
+            _mm_min_epi32(_mm_max_epi32(best, other.best), _mm_min_epi32(second, other.second))};
   }
-  const __m256d lowest = least(best);
-  const __m256d winner =
-      least(_mm256_blendv_pd(infinity, where, _mm256_cmp_pd(best, lowest, _CMP_EQ_OQ)));
-  second = least(_mm256_blendv_pd(best, second, _mm256_cmp_pd(where, winner, _CMP_EQ_OQ)));
-  return {_mm256_cvtsd_f64(lowest), _mm256_cvtsd_f64(second),
-          static_cast<int>(_mm256_cvtsd_f64(winner))};
+  template <int kOrder>
+  NFOLD_AVX2 Least folded() const {
+    return with({_mm_shuffle_epi32(best, kOrder), _mm_shuffle_epi32(second, kOrder)});
+  }
+};
+
+NFOLD_AVX2 inline ScanResult result_of(__m256i best, __m256i second, const std::int32_t* values) {
+  const Least low{_mm256_castsi256_si128(best), _mm256_castsi256_si128(second)};
+  const Least high{_mm256_extracti128_si256(best, 1), _mm256_extracti128_si256(second, 1)};
+  const Least all = low.with(high).folded<0x4e>().folded<0xb1>();
+  const __m256i lowest = _mm256_broadcastd_epi32(all.best);
+  for (int first = 0;; first += kLanes) {
+    const auto* const halves = reinterpret_cast<const __m256i*>(values + first);
+    const __m256i a = _mm256_cmpeq_epi32(_mm256_loadu_si256(halves), lowest);
+    const __m256i b = _mm256_cmpeq_epi32(_mm256_loadu_si256(halves + 1), lowest);
+    const unsigned found = _mm256_movemask_ps(_mm256_castsi256_ps(a)) |
+                           _mm256_movemask_ps(_mm256_castsi256_ps(b)) << 8;
+    if (found == 0) continue;
+    return {_mm_cvtsi128_si32(all.best), _mm_cvtsi128_si32(all.second),
+            first + std::countr_zero(found)};
+  }
 }
 
-template <bool kSquares>
-NFOLD_AVX512 ScanResult scan_avx512(const float* points, int count, int width, const double* linear,
-                                    const double* quadratic) {
-  const __m512d infinity = _mm512_set1_pd(kInfinity), end = _mm512_set1_pd(count);
-  __m512d best = infinity, second = infinity, where = infinity;
-  __m512d index = _mm512_set_pd(7, 6, 5, 4, 3, 2, 1, 0);
-  for (int first = 0; first < count; first += kLanes) {
-    __m512d values = _mm512_setzero_pd();
-    for (int k = 0; k < width; ++k, points += kLanes) {
-      const __m512d x = _mm512_cvtps_pd(_mm256_loadu_ps(points));
-      __m512d weight = _mm512_set1_pd(linear[k]);
-      if constexpr (kSquares) weight = _mm512_fmadd_pd(_mm512_set1_pd(quadratic[k]), x, weight);
-      values = _mm512_fmadd_pd(weight, x, values);
+NFOLD_AVX2 ScanResult scan_avx2(List list, const std::int16_t* weights, std::int32_t* values) {
+  const __m256i low_bytes = _mm256_set1_epi16(255);
+  __m256i best = _mm256_set1_epi32(kHighest), second = best;
+  const auto* block = reinterpret_cast<const __m256i*>(list.blocks);
+  for (int first = 0; first < list.count; first += kLanes) {
+    __m256i sums[2] = {_mm256_setzero_si256(), _mm256_setzero_si256()};
+    for (int half = 0; half < 2 && list.count - first < kLanes; ++half) {
+      const __m256i last = _mm256_set1_epi32(list.count - first - 8 * half - 1);
+      const __m256i is_spare = _mm256_cmpgt_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), last);
+      sums[half] = _mm256_and_si256(is_spare, _mm256_set1_epi32(kSpare));
     }
-    values = _mm512_mask_blend_pd(_mm512_cmp_pd_mask(index, end, _CMP_LT_OQ), infinity, values);
-    where = _mm512_mask_blend_pd(_mm512_cmp_pd_mask(values, best, _CMP_LT_OQ), where, index);
-    second = _mm512_min_pd(second, _mm512_max_pd(best, values));
-    best = _mm512_min_pd(best, values);
-    index = _mm512_add_pd(index, _mm512_set1_pd(kLanes));
+    for (int digit = 0; digit < list.digits; digit += 4, block += 2) {
+      const __m256i a = _mm256_loadu_si256(block), b = _mm256_loadu_si256(block + 1);
+      __m256i pair = _mm256_set1_epi32(pair_at(weights + digit));
+      sums[0] = _mm256_add_epi32(sums[0], _mm256_madd_epi16(_mm256_and_si256(a, low_bytes), pair));
+      sums[1] = _mm256_add_epi32(sums[1], _mm256_madd_epi16(_mm256_and_si256(b, low_bytes), pair));
+      if (digit + 2 >= list.digits) continue;
+      pair = _mm256_set1_epi32(pair_at(weights + digit + 2));
+      sums[0] = _mm256_add_epi32(sums[0], _mm256_madd_epi16(_mm256_srli_epi16(a, 8), pair));
+      sums[1] = _mm256_add_epi32(sums[1], _mm256_madd_epi16(_mm256_srli_epi16(b, 8), pair));
+    }
+    for (int half = 0; half < 2; ++half) {
+      _mm256_storeu_si256(reinterpret_cast<__m256i*>(values + first) + half, sums[half]);
+      second = _mm256_min_epi32(second, _mm256_max_epi32(best, sums[half]));
+      best = _mm256_min_epi32(best, sums[half]);
+    }
   }
-  const double lowest = _mm512_reduce_min_pd(best);
-  const double winner = _mm512_mask_reduce_min_pd(
-      _mm512_cmp_pd_mask(best, _mm512_set1_pd(lowest), _CMP_EQ_OQ), where);
-  const __mmask8 lane = _mm512_cmp_pd_mask(where, _mm512_set1_pd(winner), _CMP_EQ_OQ);
-  return {lowest, _mm512_reduce_min_pd(_mm512_mask_blend_pd(lane, best, second)),
-          static_cast<int>(winner)};
+  return result_of(best, second, values);
+}
+
+NFOLD_AVX512 ScanResult scan_avx512(List list, const std::int16_t* weights, std::int32_t* values) {
+  const __m512i low_bytes = _mm512_set1_epi16(255);
+  __m512i best = _mm512_set1_epi32(kHighest), second = best;
+  const Word* block = list.blocks;
+  for (int first = 0; first < list.count; first += kLanes) {
+    const auto is_spare = static_cast<__mmask16>(~0u << std::min(list.count - first, kLanes));
+    __m512i sums = _mm512_maskz_set1_epi32(is_spare, kSpare);
+    for (int digit = 0; digit < list.digits; digit += 4, block += kLanes) {
+      const __m512i words = _mm512_loadu_si512(block);
+      __m512i pair = _mm512_set1_epi32(pair_at(weights + digit));
+      sums = _mm512_add_epi32(sums, _mm512_madd_epi16(_mm512_and_si512(words, low_bytes), pair));
+      pair = _mm512_set1_epi32(pair_at(weights + digit + 2));
+      sums = _mm512_add_epi32(sums, _mm512_madd_epi16(_mm512_srli_epi16(words, 8), pair));
+    }
+    _mm512_storeu_si512(values + first, sums);
+    second = _mm512_min_epi32(second, _mm512_max_epi32(best, sums));
+    best = _mm512_min_epi32(best, sums);
+  }
+  const __m256i low = _mm512_castsi512_si256(best), high = _mm512_extracti64x4_epi64(best, 1);
+  const __m256i seconds =
+      _mm256_min_epi32(_mm512_castsi512_si256(second), _mm512_extracti64x4_epi64(second, 1));
+  return result_of(_mm256_min_epi32(low, high),
+                   _mm256_min_epi32(_mm256_max_epi32(low, high), seconds), values);
 }
 
 NFOLD_AVX2 void lower_to_sums_avx2(double* to, const double* from, Int count, double cost) {
@@ -123,23 +156,17 @@ NFOLD_AVX2 void lower_to_sums_avx2(double* to, const double* from, Int count, do
 
 #endif
 
-template <Kernel kLinear, Kernel kWithSquares>
-ScanResult either(const float* points, int count, int width, const double* linear,
-                  const double* quadratic) {
-  return (quadratic ? kWithSquares : kLinear)(points, count, width, linear, quadratic);
-}
-
 std::vector<NamedKernel> usable_kernels() {
   std::vector<NamedKernel> usable;
 #ifdef NFOLD_X86_KERNELS
-  if (__builtin_cpu_supports("avx512f")) {
-    usable.push_back({"avx512", either<scan_avx512<false>, scan_avx512<true>>});
-  }
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    usable.push_back({"avx2", either<scan_avx2<false>, scan_avx2<true>>});
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw")) {
+      usable.push_back({"avx512", scan_avx512});
+    }
+    usable.push_back({"avx2", scan_avx2});
   }
 #endif
-  usable.push_back({"portable", either<scan_portable<false>, scan_portable<true>>});
+  usable.push_back({"portable", scan_portable});
   return usable;
 }
 

@@ -1,101 +1,82 @@
 // A domain with few points: they are listed once, and scanned at every set of prices.
+//
+// The scan uses weights rounded to 16 bits. Its error is known, so it rules out nearly all points
+// for certain, and the few that are left get their exact values.
 #pragma once
 
-#include <algorithm>
-#include <limits>
-
-#include "bricks/domain.hpp"
+#include "bricks/encoding.hpp"
 
 namespace nfold {
 
 class Listed : public DomainOf<Listed> {
  public:
-  // A float holds every whole number up to this.
-  static constexpr Int kLargestEntry = 1 << 24;
-
-  // `table` holds `count` >= 1 points in blocks. The bounds shrink to what the points use.
-  Listed(Region region, std::vector<float> table, int count);
+  // `table` holds `count` >= 1 points in whole blocks. The bounds shrink to what the points use.
+  Listed(Region region, std::shared_ptr<const Encoding> encoding, std::vector<Word> table,
+         int count);
 
   int count() const { return count_; }
-  void read(int index, std::span<Int> x) const {
-    const float* entry = table_.data() + place(index);
-    for (int k = 0; k < width(); ++k) x[k] = static_cast<Int>(entry[k * kLanes]);
-  }
-  std::size_t bytes() const override { return table_.size() * sizeof(float); }
+  void read(int index, std::span<Int> x) const { encoding_->read(point(index), x.data()); }
+  std::size_t bytes() const override { return table_.size() * sizeof(Word); }
 
   // The points within the bounds of `region`.
   Attempt within(Region region) const;
 
-  Minimum<double> find_minimum(const Objective<double>& objective, std::span<Int> x,
-                               std::vector<Point>* others) const;
-  Minimum<Integer> find_minimum(const Objective<Integer>& objective, std::span<Int> x,
-                                std::vector<Point>* others) const;
+  template <class V>
+  Minimum<V> find_minimum(const Objective<V>& objective, std::span<Int> x,
+                          std::vector<Point>* others) const;
 
   template <class V>
   bool find_points(const Objective<V>& objective, const V& limit, std::size_t most,
-                   std::vector<Point>& points) const {
-    for (int first = 0; first < count_; first += kLanes) {
-      V values[kLanes] = {};
-      evaluate(objective, first, values);
-      for (int lane = 0; lane < std::min(kLanes, count_ - first); ++lane) {
-        if (values[lane] > limit) continue;
-        if (points.size() >= most) return false;
-        read(first + lane, points.emplace_back(width()));
-      }
-    }
-    return true;
-  }
+                   std::vector<Point>& points) const;
 
  private:
-  std::size_t place(int index) const {
-    return static_cast<std::size_t>(index / kLanes) * kLanes * width() + index % kLanes;
-  }
+  struct Scratch;
+  struct Estimate;
 
+  const Word* point(unsigned index) const {
+    return table_.data() + std::size_t{index / kLanes} * kLanes * words_ + index % kLanes;
+  }
+  void measure();
+  Scratch& scratch() const;
   template <class V>
-  void evaluate(const Objective<V>& objective, int first, V* values) const {
-    const float* entry = table_.data() + place(first);
-    for (int k = 0; k < width(); ++k, entry += kLanes) {
-      const V linear = objective.linear[k],
-              square = objective.quadratic ? objective.quadratic[k] : V(0);
-      for (int lane = 0; lane < kLanes; ++lane) {
-        const V x = static_cast<int>(entry[lane]);
-        values[lane] += (linear + square * x) * x;
-      }
-    }
-  }
+  Estimate estimate(const Objective<V>& objective, Scratch& scratch) const;
+  ScanResult scan(const double* weights, double scale, Kernel kernel, Scratch& scratch) const;
+  void keep_up_to(std::int32_t limit, Scratch& scratch) const;
+  void keep_best_two(const Estimate& estimate, Kernel kernel, Scratch& scratch) const;
 
-  int count_;
-  std::vector<float> table_;
+  int count_, digits_, words_;
+  std::int32_t error_;     // of the difference of two values in a scan, at most
+  double largest_weight_;  // that keeps the sums of a scan in range
+  std::shared_ptr<const Encoding> encoding_;
+  std::vector<Word> table_;
+  std::vector<int> constant_digits_;
 };
 
-// Gathers points in the layout of the kernels.
+extern template class DomainOf<Listed>;
+
+// Gathers up to `most` points in the layout of the kernels. A thread has one builder at a time.
 class ListBuilder {
  public:
-  void start(int width) {
-    width_ = width;
-    count_ = 0;
-  }
+  ListBuilder(std::shared_ptr<const Encoding> encoding, Int most);
 
-  int count() const { return count_; }
+  Int room() const { return most_ - static_cast<Int>(count_); }
 
-  // Where variable k of a new point goes is entry k × kLanes of this.
-  float* next() {
-    const std::size_t block = static_cast<std::size_t>(kLanes) * width_;
-    const std::size_t at = static_cast<unsigned>(count_) / kLanes * block;
-    if (table_.size() < at + block + kLanes) table_.resize(2 * (at + block + kLanes));
-    return table_.data() + at + static_cast<unsigned>(count_++) % kLanes;
-  }
-
-  void add(const Int* x) {
-    float* const point = next();
-    for (int k = 0; k < width_; ++k) point[k * kLanes] = static_cast<float>(x[k]);
+  // Adds the point whose word j is word(j). kWords is their number, or 0 if that is not fixed.
+  template <std::size_t kWords = 0, class Words>
+  void add(Words word) {
+    const std::size_t words = kWords ? kWords : words_;
+    Word* const point = table_ + count_ / kLanes * kLanes * words + count_ % kLanes;
+    for (std::size_t j = 0; j < words; ++j) point[j * kLanes] = word(j);
+    ++count_;
   }
 
   Attempt finish(Region region);
 
  private:
-  int width_ = 0, count_ = 0;
-  std::vector<float> table_;
+  std::shared_ptr<const Encoding> encoding_;
+  Int most_;
+  std::size_t words_, count_ = 0;
+  Word* table_;
 };
 
 // Lists the points if there are at most `most`. Adds its steps to `work`.

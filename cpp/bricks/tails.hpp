@@ -5,8 +5,7 @@
 
 #include <optional>
 
-#include "bricks/domain.hpp"
-#include "support/hash.hpp"
+#include "bricks/encoding.hpp"
 
 namespace nfold {
 
@@ -21,15 +20,30 @@ class Tails {
   Int size() const { return size_; }
 
  private:
-  void fill(const Region& region);
+  // The tails with one sum.
+  struct Slot {
+    std::uint64_t key = 0;
+    int first = 0, count = 0;
+  };
 
-  int first_ = 0, width_ = 0;  // of the tail's columns
+  template <std::size_t kWords>
+  Attempt list_in_words(const Region& region, Int most, Int& work) const;
+  void fill(const Region& region);
+  std::uint64_t key_of_column(const Region& region, int k) const;
+  std::size_t locate(std::uint64_t key) const {
+    std::size_t at = key * 0x9e3779b97f4a7c15 >> slot_shift_;
+    while (slots_[at].count > 0 && slots_[at].key != key) at = (at + 1) & (slots_.size() - 1);
+    return at;
+  }
+
+  std::shared_ptr<const Encoding> encoding_;
+  int first_ = 0;  // of the tail's columns; at least 1
   Int size_ = 1;
   std::vector<std::uint64_t> weight_;  // of each row, in a key that tells the tails' sums apart
-  Interner numbers_;
-  std::vector<std::uint64_t> keys_;
-  std::vector<int> start_;  // of each key's tails
-  std::vector<float> tails_;
+  std::vector<Slot> slots_;
+  int slot_shift_ = 0;
+  std::vector<Word> tails_;
+  std::vector<Word> lasts_;  // each value of the column before the tail
 };
 
 }  // namespace nfold

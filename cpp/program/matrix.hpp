@@ -11,6 +11,13 @@ namespace nfold {
 using Point = std::vector<Int>;
 using PointView = std::span<const Int>;
 
+// Whether every entry is at most 2^31 in magnitude. Then a sum of its products with Ints is a Wide.
+inline bool is_small(PointView x) {
+  Int bits = 0;
+  for (const Int value : x) bits |= value ^ value >> 63;
+  return bits >> 31 == 0;
+}
+
 enum class Sense : signed char { at_most = -1, equal = 0, at_least = 1 };
 
 // Whether a row holds, given the sign of its left side minus its right side.

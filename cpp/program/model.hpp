@@ -16,6 +16,11 @@ struct Costs {
   const Int* quadratic = nullptr;  // may be missing
 
   Integer of(PointView x) const {
+    if (!quadratic && is_small(x)) {
+      Wide sum = 0;
+      for (std::size_t k = 0; k < x.size(); ++k) sum += static_cast<Wide>(linear[k]) * x[k];
+      return sum;
+    }
     Integer sum;
     for (std::size_t k = 0; k < x.size(); ++k) {
       if (x[k] == 0) continue;
@@ -46,6 +51,9 @@ class Model {
   const Int* keep(std::vector<Int> numbers);
   int keep(const Shape* shape, PointView b2, PointView lower, PointView upper, bool has_squares);
 
+  // Keeps the owner of borrowed numbers alive.
+  void hold(std::shared_ptr<const void> owner) { owners_.push_back(std::move(owner)); }
+
   const std::deque<Region>& regions() const { return regions_; }
   const Region& region(const Brick& brick) const { return regions_[brick.region]; }
   int rows() const { return static_cast<int>(b1.size()); }
@@ -59,6 +67,7 @@ class Model {
   std::deque<Shape> shapes_;
   std::deque<Region> regions_;
   std::deque<std::vector<Int>> numbers_;
+  std::vector<std::shared_ptr<const void>> owners_;
   Interner matrix_numbers_, shape_numbers_, region_numbers_;
 };
 

@@ -55,16 +55,25 @@ bool tighten_from_one_side(Region& region, int direction, bool& changed) {
 }  // namespace
 
 bool Region::is_within_bounds(PointView x) const {
-  for (int k = 0; k < width(); ++k) {
-    if (x[k] < lower[k] || x[k] > upper[k]) return false;
-  }
-  return true;
+  bool is_outside = false;
+  for (int k = 0; k < width(); ++k) is_outside |= (x[k] < lower[k]) | (x[k] > upper[k]);
+  return !is_outside;
 }
 
 bool Region::contains(PointView x) const {
   if (x.size() != lower.size() || !is_within_bounds(x)) return false;
-  thread_local std::vector<Integer> left;
-  left.assign(rows(), 0);
+  if (constexpr int kFewRows = 32; rows() <= kFewRows && is_small(x)) {
+    Wide left[kFewRows];
+    for (int row = 0; row < rows(); ++row) left[row] = -Wide{b2[row]};
+    for (int k = 0; k < width(); ++k) {
+      for (const auto& [row, value] : A2().column(k)) left[row] += static_cast<Wide>(value) * x[k];
+    }
+    for (int row = 0; row < rows(); ++row) {
+      if (!holds(sense(row), (left[row] > 0) - (left[row] < 0))) return false;
+    }
+    return true;
+  }
+  std::vector<Integer> left(rows());
   A2().add_product(x, 1, left);
   for (int row = 0; row < rows(); ++row) {
     if (!holds(sense(row), (left[row] - b2[row]).sign())) return false;

@@ -11,7 +11,8 @@ void ImageSum::add(const Matrix* A1, PointView x, Int copies) {
     block_ = A1;
     pending_.assign(x.size(), 0);
   }
-  for (std::size_t k = 0; k < x.size(); ++k) pending_[k] += x[k] * copies;
+  Wide* const pending = pending_.data();
+  for (std::size_t k = 0; k < x.size(); ++k) pending[k] += x[k] * copies;
 }
 
 const std::vector<Integer>& ImageSum::total() {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "program/model.hpp"
+#include "support/memory.hpp"
 
 namespace nfold {
 
@@ -18,8 +19,8 @@ class Solution {
   };
 
   void reserve(std::size_t groups, std::size_t values) {
-    groups_.reserve(groups);
-    values_.reserve(values);
+    reserve_large(groups_, groups);
+    reserve_large(values_, values);
   }
   void add(int brick, PointView point, Int copies) {
     if (copies == 0) return;

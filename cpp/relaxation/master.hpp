@@ -126,12 +126,23 @@ class Master {
   int choose_dual_entering(int position);
   void restore_feasibility(Control& control);
 
+  // Only for doubles.
+  struct Entries;
+  Entries entries() const;
+  void move_to(int column);
+  bool go_to_corner();
+  int long_step(Entries& all, double missing, double tolerance);
+  void take_long_steps(Control& control);
+  Int long_step_work() const {
+    return static_cast<Int>(priced_.size() + bricks_.size()) * (8 + rows_ / 2) + 500;
+  }
+
   int rows_;
   double price_scale_, dual_size_ = 0, noise_ = 0;
   std::vector<Column> columns_;
   Terms<N> terms_, endless_;
   std::vector<int> priced_;  // the columns that may enter
-  std::size_t next_priced_ = 0;
+  std::size_t next_priced_ = 0, optimized_columns_ = 0;
   std::vector<BrickState> bricks_;
   std::vector<N> rhs_;  // less what the keys would use with all their copies
   std::vector<int> basic_;
@@ -141,5 +152,8 @@ class Master {
   Int duals_version_ = 0, pivots_ = 0, degenerate_run_ = 0;
   bool values_are_stale_ = false;
 };
+
+template <>
+void Master<double>::take_long_steps(Control& control);
 
 }  // namespace nfold

@@ -42,6 +42,7 @@ Master<N>::Master(std::vector<N> rhs, const std::vector<N>& counts, double price
     bricks_.push_back({static_cast<int>(columns_.size()), count, count});
     columns_.push_back({N(0), 0, 0, static_cast<int>(bricks_.size()) - 1, 0, true, false});
   }
+  optimized_columns_ = columns_.size();
   start_afresh();
 }
 

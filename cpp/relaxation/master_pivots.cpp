@@ -18,6 +18,10 @@ constexpr double kNudge = 1e-8;
 // In exact numbers, Bland's rule takes over after this many degenerate pivots, and cannot cycle.
 constexpr Int kDegenerateRun = 20;
 
+// Long steps pay from this many bricks for each row on. They need about kStepsPerRow × (r + 1).
+constexpr int kBricksPerRowForLongSteps = 8, kMostRowsForLongSteps = 32, kStepsPerRow = 4;
+constexpr double kWorkPerNewColumn = 1000;  // of the primal simplex, at best
+
 }  // namespace
 
 // Looks at a window of the columns, which moves on with each call, and further only if it must.
@@ -225,7 +229,20 @@ auto Master<N>::optimize(Control& control) -> Status {
   compute_duals();
   if (values_are_stale_) restore_feasibility(control);
   const Int last_pivot = pivots_ + 1000 + 100 * static_cast<Int>(rows_ + priced_.size());
+  // The primal simplex gets as much work as starting again with long steps would take.
+  double turn = Control::kNoLimit;
+  const auto new_columns = columns_.size() - std::exchange(optimized_columns_, columns_.size());
+  if (rows_ <= kMostRowsForLongSteps && std::ssize(bricks_) >= kBricksPerRowForLongSteps * rows_) {
+    const auto work = static_cast<double>(long_step_work() * kStepsPerRow * (rows_ + 1));
+    turn = kWorkPerNewColumn * static_cast<double>(new_columns) > work ? 0 : control.work() + work;
+  }
   for (int repairs = 0;;) {
+    if constexpr (!kIsExact) {
+      if (control.work() >= turn) {
+        turn = Control::kNoLimit;
+        take_long_steps(control);
+      }
+    }
     const bool takes_first = kIsExact && degenerate_run_ > kDegenerateRun;
     const int entering = choose_entering(takes_first, control);
     if (entering >= 0) {

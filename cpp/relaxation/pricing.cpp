@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "program/solution.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace nfold {
@@ -33,26 +34,35 @@ struct Pass {
     Weigher weigher(*problem.frame, pricing.prices, kernel);
     Point before;
     std::vector<Point> others;
+    Wide singles = 0;  // below 2^52 each
     for (; first < end && found.work < most_work; ++first) {
       const Brick& brick = problem.bricks[first];
       if (brick.count == 0) continue;
       const std::span<Int> x = problem.slice(pricing.x, first);
-      before.assign(x.begin(), x.end());
-      weigher.visit(brick, [&](const auto& objective) {
+      if (before.size() < x.size()) before.resize(x.size());
+      std::ranges::copy(x, before.begin());
+      weigher.visit(brick, [&]<class V>(const Objective<V>& objective) {
         auto minimum = brick.domain->minimize(objective, x,
                                               wants_others && brick.count > 1 ? &others : nullptr);
         if (!minimum.ray.empty()) {
           minimum = {objective.of(x), 0, minimum.work, std::move(minimum.ray)};
           found.rays.emplace_back(first, std::move(minimum.ray));
         }
-        found.total += whole(minimum.value) * brick.count;
-        found.work += 40 + 3 * brick.width() + minimum.work;
+        if (std::is_same_v<V, double> && brick.count == 1) {
+          singles += whole(minimum.value).narrow();
+        } else {
+          found.total += whole(minimum.value) * brick.count;
+        }
+        found.work += 40 + 2 * brick.width() + minimum.work;
         pricing.margin[first] = minimum.margin * kMarginSafety;
       });
-      if (!std::ranges::equal(before, x)) found.changed.push_back(first);
+      Int change = 0;
+      for (std::size_t k = 0; k < x.size(); ++k) change |= x[k] ^ before[k];
+      if (change != 0) found.changed.push_back(first);
       for (Point& other : others) found.others.emplace_back(first, std::move(other));
       others.clear();
     }
+    found.total += singles;
     return first;
   }
 
@@ -67,8 +77,10 @@ struct Pass {
 
 }  // namespace
 
-Pricing::Pricing(const Problem& problem) : margin(problem.size()) {
-  x.reserve(problem.start.back());
+Pricing::Pricing(const Problem& problem) {
+  reserve_large(margin, problem.size());
+  margin.resize(problem.size());
+  reserve_large(x, problem.start.back());
   for (const Brick& brick : problem.bricks) {
     x.insert(x.end(), brick.domain->any_point().begin(), brick.domain->any_point().end());
   }

@@ -6,6 +6,8 @@
 namespace nfold {
 namespace {
 
+constexpr std::size_t kFirstSampled = 64, kSampleStride = 13;  // bricks that give the typical cost
+
 // Of the numbers that are not zero.
 struct Mean {
   double sum = 0, count = 0;
@@ -32,11 +34,12 @@ Frame::Frame(std::vector<Sense> senses, const std::vector<Brick>& bricks, Contro
     control.tick(10 + 2 * brick.width());
     extent.resize(brick.width());
     double own = 0;
+    const bool is_sampled = i < kFirstSampled || i % kSampleStride == 0;
     for (int k = 0; k < brick.width(); ++k) {
       const auto x = static_cast<double>(std::max({Int{1}, -region.lower[k], region.upper[k]}));
       const auto linear = static_cast<double>(magnitude(brick.costs.linear[k]));
       const auto square = static_cast<double>(brick.costs.quadratic ? brick.costs.quadratic[k] : 0);
-      cost.add(linear + square * (x <= kLargest ? x : 1));
+      if (is_sampled) cost.add(linear + square * (x <= kLargest ? x : 1));
       own += (linear + square * x) * x;
       if (!is_wide) extent[k] = std::max(extent[k], x);
     }

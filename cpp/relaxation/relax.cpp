@@ -174,14 +174,13 @@ Relaxation relax_roughly(const Problem& problem, const WarmStart& start, Context
 
 // The prices at which a sample of the bricks makes up its share of the residual: a Newton step,
 // with the sample standing in for the curvature.
-Prices prices_from_sample(const Problem& problem, const Pricing& pricing, int round,
-                          Context& context) {
+Prices prices_from_sample(const Problem& problem, const Pricing& pricing,
+                          std::vector<Integer> residual, int round, Context& context) {
   std::vector<int> chosen;
   for (int first = 0; first + kSampleStride <= problem.size(); first += kSampleStride) {
     chosen.push_back(first +
                      static_cast<int>(kSampleStride * scatter(context.seed + round, first)));
   }
-  std::vector<Integer> residual = pricing.residual(problem);
   const int percent = round == 0 ? kFirstStepPercent : 100;
   for (Integer& rest : residual) rest = Rational(rest * percent, 100 * kSampleStride).round();
   const Problem sample = part_of(problem, pricing, chosen, residual).problem;
@@ -221,10 +220,13 @@ Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal
   const bool samples =
       problem.rows() <= kMostTableRows && start.columns.empty() && !start.x &&
       problem.size() >= kSampleStride * kSampledBricksPerRow * std::max(4, problem.rows());
-  double moves = samples ? moves_needed(problem, pricing.prices, pricing.residual(problem)) : 0;
+  if (!samples) return pricing;
+  std::vector<Integer> residual = pricing.residual(problem);
+  double moves = moves_needed(problem, pricing.prices, residual);
   for (int round = start.prices.has_value();
        moves > working_size(problem) / 3 && round < kMostSamples; ++round) {
-    update(prices_from_sample(problem, pricing, round, context));
+    if (residual.empty()) residual = pricing.residual(problem);
+    update(prices_from_sample(problem, pricing, std::exchange(residual, {}), round, context));
     radius = 0.1 * size_of(problem, pricing.prices);
     // What is left is the sample's error, and the part of the way that the step did not go.
     const auto changed = static_cast<double>(pricing.changed.size());

@@ -16,7 +16,8 @@ Root::Root(const Model& model, Control& control, DomainFactory::LastResort last_
   domains = factory.make_all(regions);
   if (std::ranges::count(domains, nullptr) > 0) return;
   Problem whole{nullptr, model.b1};
-  whole.bricks.reserve(merger.bricks().size());
+  reserve_large(whole.bricks, merger.bricks().size());
+  reserve_large(whole.start, merger.bricks().size() + 1);
   for (const Model::Brick& brick : merger.bricks()) {
     const Domain* const domain = domains[number[brick.region]].get();
     whole.add({brick.A1, domain, brick.costs, brick.count, whole.size(), domain->is_wide()});

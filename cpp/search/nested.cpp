@@ -8,7 +8,9 @@ namespace {
 
 class Nested : public Domain {
  public:
-  Nested(const Region& region, const Context& context) : Domain(region), context_(context) {}
+  Nested(const Region& region, const Context& context) : Domain(region), context_(context) {
+    is_wide_ = true;
+  }
 
   bool find_any_point() {
     const std::vector<Int> zeros(width());
@@ -16,7 +18,6 @@ class Nested : public Domain {
     return solve_for({zeros.data()}, any_point_, false).has_value();
   }
 
-  bool is_wide() const override { return true; }
   bool is_shareable() const override { return false; }
 
   Minimum<Integer> minimize(const Objective<Integer>& objective, std::span<Int> x,

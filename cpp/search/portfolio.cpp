@@ -20,6 +20,8 @@ constexpr double kFirstWork = 6e6, kGrowth = 3, kFollowersShare = 0.15;
 // The searches that solve other relaxations need this much to show their worth.
 constexpr double kLeastTrial = 3e7;
 
+constexpr double kWaitPerBrick = 2e4;  // the leader's work in the round in which the tree joins
+
 constexpr double kWorkPerState = 600;  // of tables that are filled to their limit
 
 // With fewer rows a node is so cheap that the tree's plunges do the diving.
@@ -46,10 +48,13 @@ class Portfolio {
         [&](double work) { return branch(work); }};
     std::vector<std::optional<Integer>> bounds(std::size(turns));
     (run_.whole.rows() <= kMostTableRows ? bounds.front() : bounds.back()) = 0;
+    // Until it has a solution, each node of the tree holds all bricks. So the others go first.
+    const double tree_waits_until = bounds.front() ? kWaitPerBrick * run_.whole.size() : 0;
     for (double work = kFirstWork;; work *= kGrowth) {
       const std::optional<Integer> best = std::ranges::max(bounds);
       const double leaders_share = 1.0 / static_cast<double>(std::ranges::count(bounds, best));
       for (std::size_t turn = 0; turn < bounds.size(); ++turn) {
+        if (turn + 1 == bounds.size() && work < tree_waits_until) continue;
         bounds[turn] = turns[turn](work * (bounds[turn] == best ? leaders_share : kFollowersShare));
         if (incumbent_.is_done()) return;
       }

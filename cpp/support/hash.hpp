@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "support/integer.hpp"
+#include "support/memory.hpp"
 
 namespace nfold {
 
@@ -31,6 +32,7 @@ class Interner {
   explicit Interner(std::size_t expected = 8) {
     std::size_t capacity = 16;
     while (capacity < 2 * expected) capacity *= 2;
+    reserve_large(slots_, capacity);
     slots_.resize(capacity);
   }
 
@@ -45,11 +47,8 @@ class Interner {
     return {size_++, true};
   }
 
-  // The number of the thing that `equals`, or -1.
-  template <class Equals>
-  int look_up(std::uint64_t hash, Equals equals) const {
-    return slots_[locate(tag_of(hash), equals)].number;
-  }
+  // Starts to fetch what a later search for this hash will read.
+  void expect(std::uint64_t hash) const { prefetch(&slots_[tag_of(hash) & (slots_.size() - 1)]); }
 
   int size() const { return size_; }
 
