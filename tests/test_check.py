@@ -335,3 +335,18 @@ def test_the_checker_shares_no_code_with_the_search_or_the_mcip():
     data = {"instance", "jobs", "times", "layout", "result", "check"}
     assert {m.partition(".")[2] for m in files if m.startswith("scheduling.")} == data
     assert not [module for module in own if any("_core" in name for name in imports_of(module))]
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("n", [0, 2])
+def test_no_jobs_and_jobs_of_no_length_have_a_confirmed_bound(model, n):
+    instance = nfold.Instance(model, 3, [0] * n, [0] * n, [0] * n if model == "class" else None)
+    report = nfold.check(instance, nfold.schedule(instance))
+    assert (report.ok, report.recomputed_bound, report.search_part) == (True, 0, 0)
+
+
+def test_the_prices_of_an_mcip_with_paths_for_bricks_are_confirmed():
+    jobs = [nfold.mcip.BasicObject([work], nfold.mcip.Blocks(setup=2)) for work in (11, 9, 14, 6)]
+    program = nfold.mcip.MCIP(jobs, machines=5, bound=20, minimize="machines", layer=1).program()
+    report = nfold.check(program, nfold.solve(program))
+    assert (report.ok, report.recomputed_bound, report.search_part) == (True, 3, 0)

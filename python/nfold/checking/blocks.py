@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from nfold.checking.effort import Clock
 from nfold.checking.region import Entries, Range, Region
 from nfold.exact import Exact
 from nfold.formats.linear import LinearModel
+
+_BRICKS_AT_ONCE = 10_000  # between two looks at the clock
 
 
 class Block(NamedTuple):
@@ -39,43 +42,52 @@ class Blocks:
 
 def of_program(program: Any, clock: Clock) -> Blocks:
     """A block for each brick of a `Program` that has a copy."""
-    blocks = []
+    blocks: list[Block] = []
     for batch in program._batches:
-        senses, n = [SENSE_NAMES[code] for code in batch.sense2], batch.n
-        squares = 0 if batch.quadratic is None else batch.quadratic
-        tables = (batch.lower, batch.upper, batch.cost, squares)
-        for A1, A2, b2, count, lower, upper, cost, square in zip(
-            _columns(batch.A1, n),
-            _columns(batch.A2, n),
-            np.broadcast_to(batch.b2, (n, batch.s)),
-            np.broadcast_to(batch.count, n).tolist(),
-            *(np.broadcast_to(table, (n, batch.t)) for table in tables),
-            strict=True,
-        ):
+        for first in range(0, batch.n, _BRICKS_AT_ONCE):
             clock.poll()
-            box = tuple(zip(_ends(lower), _ends(upper), strict=True))
-            region = Region(A2, tuple(map(_range, senses, b2.tolist())), box)
-            if count:
-                blocks.append(Block(region, A1, cost.tolist(), square.tolist(), count))
+            blocks += _of_batch(batch.part(slice(first, first + _BRICKS_AT_ONCE)))
     rows = list(map(_range, program.sense1, program.b1.tolist()))
     return Blocks(blocks, rows, [1] * len(rows), program._scale)
 
 
-def _columns(block: Any, n: int) -> Iterator[tuple[Entries, ...]]:
+def _of_batch(batch: Any) -> Iterator[Block]:
+    """Equal boxes and sides are made once, which saves most of the time and the memory."""
+    senses, n, t = [SENSE_NAMES[code] for code in batch.sense2], batch.n, batch.t
+
+    def rows(table: Any, width: int) -> list[tuple[int, ...]]:
+        own = list(map(tuple, np.broadcast_to(table, (len(table), width)).tolist()))
+        return own * n if len(own) == 1 else own
+
+    sides = cache(lambda b2: tuple(map(_range, senses, b2)))
+    box = cache(lambda lower, upper: tuple(zip(_ends(lower), _ends(upper), strict=True)))
+    regions = map(
+        Region,
+        _columns(batch.A2, n),
+        map(sides, rows(batch.b2, batch.s)),
+        map(box, rows(batch.lower, t), rows(batch.upper, t)),
+    )
+    squares = rows([[0]] if batch.quadratic is None else batch.quadratic, t)
+    counts = np.broadcast_to(batch.count, n).tolist()
+    made = map(Block, regions, _columns(batch.A1, n), rows(batch.cost, t), squares, counts)
+    return (block for block in made if block.copies)
+
+
+def _columns(block: Any, n: int) -> list[tuple[Entries, ...]]:
+    """For each of n bricks. The block is a stack, or one matrix for all, dense or sparse."""
+    if len(block.shape) == 3:
+        return [_columns(own, 1)[0] for own in block]
     if isinstance(block, np.ndarray):
-        for own in np.broadcast_to(block, (n, *block.shape[-2:])):
-            yield tuple(tuple((i, a) for i, a in enumerate(c) if a) for c in own.T.tolist())
-        return
+        return [tuple(tuple((i, a) for i, a in enumerate(c) if a) for c in block.T.tolist())] * n
     columns: list[list[tuple[int, int]]] = [[] for _ in range(block.shape[1])]
-    for i, k, a in zip(
-        *(x.tolist() for x in (block.rows, block.columns, block.values)), strict=True
-    ):
+    entries = (block.rows.tolist(), block.columns.tolist(), block.values.tolist())
+    for i, k, a in zip(*entries, strict=True):
         columns[k].append((i, a))
-    yield from [tuple(map(tuple, columns))] * n
+    return [tuple(map(tuple, columns))] * n
 
 
-def _ends(bounds: Any) -> list[int | None]:
-    return [None if abs(bound) == NO_BOUND else bound for bound in bounds.tolist()]
+def _ends(bounds: Sequence[int]) -> list[int | None]:
+    return [None if abs(bound) == NO_BOUND else bound for bound in bounds]
 
 
 def _range(sense: str, side: int) -> Range:

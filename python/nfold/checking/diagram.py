@@ -1,8 +1,7 @@
 """All points of a region as the paths of a layered graph, which many costs can share."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
-from operator import mul
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from nfold.checking.effort import Clock, TooCostly, table_type
 from nfold.checking.region import Region
 
 _MOST_ARCS = 10**6  # about a second and 100 MB; past this another method takes over
+_BITS_OF_AN_ARC, _MOST_BITS = 512, 2**15  # a node with a longer number counts as several arcs
 _CELLS_AT_ONCE = 2**19  # arcs times costs
 
 
@@ -27,7 +27,7 @@ class _Row:
 
     def __init__(self) -> None:
         self.least = self.span = 0  # of the whole sum; the span of the variables still to come
-        self.place = self.base = self.last = 0
+        self.place = self.last = 0
 
 
 class TooManyArcs(TooCostly):
@@ -37,7 +37,7 @@ class TooManyArcs(TooCostly):
 class Diagram:
     """A node stands for the sums of the rows that are begun and not finished.
 
-    Every variable must have both bounds. A row without a variable is taken to hold.
+    Every variable must have both bounds, and be in a row. A row without one is taken to hold.
     """
 
     def __init__(self, region: Region, clock: Clock) -> None:
@@ -50,9 +50,9 @@ class Diagram:
                 row = self._rows[i]
                 row.least += min(a * low, a * high)
                 row.span, row.last = row.span + abs(a) * (high - low), k
-        places = accumulate((row.span + 1 for row in self._rows), mul, initial=1)
-        for row, place in zip(self._rows, places, strict=False):
-            row.place, row.base = place, row.span + 1
+        self._base = 1 + max(row.span for row in self._rows)
+        self._free: list[int] = []  # the places of digits whose rows are finished
+        self._next_place = 1
         self._arcs_left = _MOST_ARCS
         nodes, layers = [0], []
         for k in range(len(self._box)):
@@ -61,27 +61,38 @@ class Diagram:
         self.is_empty = not nodes
         self._layers = [] if self.is_empty else _without_dead_ends(layers)
 
+    def _new_place(self) -> int:
+        if self._free:
+            return self._free.pop()
+        place, self._next_place = self._next_place, self._next_place * self._base
+        if place.bit_length() > _MOST_BITS:
+            raise TooManyArcs("a brick has too many rows")
+        return place
+
     def _extend(self, nodes: list[int], k: int) -> tuple[list[int], _Layer]:
         low, high = self._box[k]
-        limits, stride, shift = [], 0, 0
+        limits, stride, shift, base = [], 0, 0, self._base
         for i, a in self._region.columns[k]:
             row, (bottom, top) = self._rows[i], self._region.rows[i]
+            row.place = row.place or self._new_place()
             row.span -= abs(a) * (high - low)
             own = min(a * low, a * high)
             # The range of digit + a·x from which the row can still be kept.
             least = own if bottom is None else bottom - row.least - row.span + own
-            most = row.base + own if top is None else top - row.least + own
+            most = base + own if top is None else top - row.least + own
             ends = (least, most) if a > 0 else (most, least)
-            limits.append((row.place, row.base, a, *ends, row.last == k))
+            limits.append((row.place, a, *ends, row.last == k))
             if row.last != k:
                 stride, shift = stride + a * row.place, shift - own * row.place
+        self._free += [place for place, *_, finished in limits if finished]
+        size = 1 + self._next_place.bit_length() // _BITS_OF_AN_ARC
         heads: dict[int, int] = {}
         counts: list[int] = []
         head: list[int] = []
         values: list[int] = []
         for node in nodes:
             first, last, after = low, high, node + shift
-            for place, base, a, below, above, finished in limits:
+            for place, a, below, above, finished in limits:
                 digit = node // place % base
                 if (end := -((digit - below) // a)) > first:
                     first = end
@@ -91,13 +102,13 @@ class Diagram:
                     after -= digit * place
             counts.append(max(0, last - first + 1))
             if first <= last:
-                if len(head) + counts[-1] > self._arcs_left:
+                if (len(head) + counts[-1]) * size > self._arcs_left:
                     raise TooManyArcs("a brick has too many points")
                 self._clock.poll()
                 allowed = range(first, last + 1)
                 values += allowed
                 head += [heads.setdefault(after + stride * x, len(heads)) for x in allowed]
-        self._arcs_left -= len(head)
+        self._arcs_left -= len(head) * size
         tail = np.arange(len(nodes)).repeat(counts)
         value = np.array(values, table_type(self._extent[k]))
         return list(heads), _Layer(tail, np.array(head, np.int64), value)
@@ -125,9 +136,7 @@ class Diagram:
         self, costs: Sequence[Sequence[int]], squares: Sequence[Sequence[int]]
     ) -> Iterator[Any]:
         """For each layer from the last, the least cost from each of its arcs on."""
-        linear, square = (
-            max((abs(c) for own in x for c in own), default=0) for x in (costs, squares)
-        )
+        linear, square = (max(map(abs, chain.from_iterable(x))) for x in (costs, squares))
         kind = table_type(sum((1 + linear + square * x) * x for x in self._extent))
         cost, quadratic = np.array(costs, kind).T, np.array(squares, kind).T
         onward = np.zeros((1, len(costs)), kind)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import sub
 
 from nfold.checking.blocks import Block, Blocks
 from nfold.checking.effort import Clock, TooCostly
@@ -42,9 +43,10 @@ def price_bound(program: Blocks, prices: Sequence[Exact], farkas: bool, clock: C
             if block.above is not above:
                 above = block.above
                 charges = [sum(whole[row] * a for row, a in entries) for entries in above]
-            costs.append([c * factor - paid for c, paid in zip(block.cost, charges, strict=True)])
-            squares.append([q * factor for q in block.squares])
-            if min(squares[-1], default=0) < 0:
+            costs.append(tuple(map(sub, map(factor.__mul__, block.cost), charges)))
+            curved = any(block.squares)
+            squares.append(tuple(map(factor.__mul__, block.squares)) if curved else block.squares)
+            if curved and min(squares[-1]) < 0:
                 raise TooCostly("the objective is not convex")
         minimiser.add(region, costs, squares, [block.copies for block in own])
     value = Fraction(total + minimiser.total(), denominator * scale)
@@ -60,6 +62,8 @@ def next_objective(program: Blocks, bound: Exact) -> Exact:
                 fixed += block.copies * (c + q * low) * low
             else:  # cx + qx² = (c + q)x + 2q·x(x − 1)/2
                 step = math.gcd(step, c + q, 2 * q)
+        if step == 1:  # what is fixed no longer matters
+            break
     steps = (
         math.ceil(Fraction((bound - program.offset) * program.scale - fixed, step)) if step else 0
     )

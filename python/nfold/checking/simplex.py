@@ -1,6 +1,7 @@
 """The least linear cost over a region's real points, by an exact dual simplex method."""
 
 from collections.abc import Sequence
+from operator import mul
 from typing import NamedTuple
 
 from nfold.checking.effort import Clock
@@ -35,7 +36,7 @@ def best_vertex(
     at = [low if up else high for (low, high), up in zip(box, rises, strict=True)]
     while True:
         clock.poll()
-        *sums, total = (sum(map(int.__mul__, row, at)) for row in table)
+        *sums, total = (sum(map(mul, row, at)) for row in table)
         broken = [
             (variable, i, end, up)
             for i, variable in enumerate(basic)
@@ -70,12 +71,13 @@ def _exchanged(
     """Each entry is a determinant, so the division leaves no remainder."""
     pivot, sign = abs(table[i][k]), 1 if table[i][k] > 0 else -1
     solved = [-sign * a for a in table[i]]
-    after = [
-        [(a * pivot + row[k] * b) // denominator for a, b in zip(row, solved, strict=True)]
-        for row in table
-    ]
-    for old, new in zip(table, after, strict=True):
-        new[k] = sign * old[k]
+    after = table.copy()
+    for place, row in enumerate(table):
+        own = row[k]
+        if place != i and (own or pivot != denominator):
+            pairs = zip(row, solved, strict=True)
+            after[place] = [(a * pivot + own * b) // denominator for a, b in pairs]
+            after[place][k] = sign * own
     solved[k] = sign * denominator
     after[i] = solved
     return after, pivot
