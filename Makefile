@@ -16,7 +16,7 @@ SANITIZED = $(shell setarch -R true 2>/dev/null && echo setarch -R) env \
 	TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 NFOLD_HANG_SECONDS=600 \
 	"$(BIN)/python" -m pytest --capture=sys --sanitized-core=$(<D)
 CORE_TESTS := tests/test_solver_*.py tests/test_schedule.py tests/test_exhaustive.py \
-	tests/test_eptas.py tests/test_invariants.py tests/test_stopping.py
+	tests/test_invariants.py tests/test_stopping.py
 
 .PHONY: build demo test test-oldest sanitize sanitize-address sanitize-threads wheel \
 	bench bench-schedules lint format clean

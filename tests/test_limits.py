@@ -4,6 +4,7 @@ import gzip
 import io
 import itertools
 import json
+import re
 import zipfile
 from decimal import Decimal
 from fractions import Fraction
@@ -19,10 +20,12 @@ import nfold
 import nfold.cli.check  # each child would import the commands again
 import nfold.cli.schedule
 import nfold.cli.solve
+from bench.families import programs, schedules
 from capped import MIB, capped, needs_caps
 from commands import EXAMPLES, run
-from nfold import Instance, Program
+from nfold import Instance, Program, _core
 from nfold.mcip import MCIP, BasicObject, Pieces
+from nfold.scheduling.check import check_parts
 
 pytestmark = [needs_caps, pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")]
 
@@ -228,3 +231,48 @@ CALLS = [
 def test_an_argument_past_a_limit(call, limit):
     with pytest.raises(nfold.InputError, match=limit):
         capped(call)
+
+
+def peak_growth(call):
+    """The call's value, and how far it raised the process's resident memory."""
+
+    def resident(field):
+        return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+    before = resident("VmRSS")
+    return call(), resident("VmHWM") - before
+
+
+def test_a_search_that_needs_more_than_its_memory_limit_ends_with_its_best_answer():
+    hard, limit = Program(**programs.coupled(100, 1)), 16 * MIB
+    call = partial(nfold.solve, hard, method="augment", memory_limit=limit)
+    result, growth = capped(peak_growth, call)
+    assert (result.status, result.stopped_by) == ("feasible", "memory_limit") and growth < limit
+    optimum = nfold.solve(hard).objective
+    assert result.objective >= optimum and (result.bound is None or result.bound <= optimum)
+
+
+def test_a_program_whose_solution_would_not_fit_is_not_built(tmp_path):
+    row = [[1] * 20_000]
+    document = {"A1": row, "A2": row, "b1": [1], "b2": [[k] for k in range(90_000)], "cost": 1}
+    (file := tmp_path / "huge.json").write_text(json.dumps(document))
+    ran = capped(run, "solve", file, "--memory-limit", "100M", "--json")
+    assert (ran.status, json.loads(ran.out)["stopped_by"]) == (3, "memory_limit")
+
+
+def test_a_program_that_runs_into_the_cap_of_the_system_is_not_killed():
+    """The caps leave room for the stack of a thread or two, and for little else."""
+    call = partial(nfold.solve, Program(**programs.tables(30_000, 1)), threads=4)
+    for memory in (20, 24, 28):
+        assert capped(call, memory=memory * MIB).stopped_by in ("memory_limit", "goal")
+
+
+def test_a_schedule_is_not_lost_when_memory_runs_out(monkeypatch):
+    def no_room(*arguments, **options):
+        raise MemoryError
+
+    monkeypatch.setattr(_core, "Model", no_room)
+    instance = Instance(**schedules.FAMILIES["splittable_heavy"](20, 1))
+    plan = nfold.schedule(instance, eps=1e-6)
+    assert (plan.status, plan.stopped_by) == ("feasible", "memory_limit")
+    assert plan.lower_bound < plan.makespan == check_parts(instance, plan.parts)

@@ -100,8 +100,16 @@ def running_threads():
     )
 
 
-@pytest.mark.parametrize("fault", [OverflowError, StopIteration, SystemExit])
-@pytest.mark.parametrize("name", ["choice", "class_tight", "splittable_heavy", "preemptive_tight"])
+# The core raises OverflowError itself, and a generator turns StopIteration into RuntimeError.
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [
+        ("choice", OverflowError),
+        ("class_tight", StopIteration),
+        ("splittable_heavy", MemoryError),
+        ("preemptive_tight", SystemExit),
+    ],
+)
 def test_an_exception_in_a_callback_comes_out_as_it_is(name, fault):
     if name in programs.FAMILIES:
         call = partial(nfold.solve, nfold.Program(**programs.FAMILIES[name](20_000, 1)))

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <utility>
 
+#include "support/parallel.hpp"
+
 namespace nfold {
 
 // Asking for Ctrl-C takes the interpreter's lock, which other Python threads may hold.
 constexpr double kSecondsBetweenSignalChecks = 0.05;
 
 Control::Control(Settings settings) : run_(std::make_shared<Run>()), deadline_(settings.seconds) {
+  make_thread_variables();
   run_->settings = std::move(settings);
   run_->next_signal_check = kSecondsBetweenSignalChecks;
 }

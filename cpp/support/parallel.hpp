@@ -11,6 +11,10 @@ namespace nfold {
 // thrown again.
 void run_in_parallel(int threads, std::size_t tasks, const std::function<void(std::size_t)>& task);
 
+// The C library makes a thread's own variables on first use, such as the first throw, and ends the
+// process if there is no memory for them. This makes them before memory can run out.
+void make_thread_variables();
+
 // How many threads it has started in this process. Tests of threads show by it that they had any.
 std::size_t threads_started();
 

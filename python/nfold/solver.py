@@ -15,6 +15,8 @@ from nfold.limits import MAX_WHOLE
 from nfold.program import Program
 from nfold.result import Result
 
+_BYTES_PER_VARIABLE = 8  # in a solution
+
 
 def solve(
     program: Program,
@@ -68,6 +70,11 @@ def solve(
         progress=progress,
     )
     options = {"method": method, "gap": _gap(gap), "seed": run.seed, **_start(program, start)}
+    if (
+        start is None
+        and _BYTES_PER_VARIABLE * program._positions.variables > run.control.memory_bytes
+    ):
+        return _without_room(run)
 
     def report(best: int | None, bound: int | None, source: str) -> None:
         run.report(program._value(best), program._value(bound), source)
@@ -112,6 +119,22 @@ def _start(program: Program, start: Any) -> dict[str, Any]:
     except Violation as fault:
         raise InputError(f"start is not feasible: {fault}.") from None
     return {"start_x": x, "start_copies": copies}
+
+
+def _without_room(run: Run) -> Result:
+    """Not even a solution would fit: broadcast arguments can stand for more than memory holds."""
+    return Result(
+        status="unknown",
+        stopped_by="memory_limit",
+        **dict.fromkeys(("x", "copies", "objective", "bound", "ray", "prices", "price_bound")),
+        proof="",
+        farkas=False,
+        steps=0,
+        nodes=0,
+        relaxations=0,
+        seconds=run.control.elapsed,
+        history=(),
+    )
 
 
 def _result(answer: Answer, run: Run) -> Result:

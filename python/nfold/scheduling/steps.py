@@ -82,8 +82,11 @@ def take_turns(incumbent: Incumbent, control: _core.Control, accounts: list[Acco
         account = min(ready, key=lambda account: account.spent)
         now = max(now, account.spent)  # a step saves nothing up while it is idle
         work, distance = control.work, incumbent.makespan - incumbent.target
-        if not account.step.step(control):
-            account.idle_at = incumbent.version
+        try:
+            if not account.step.step(control):
+                account.idle_at = incumbent.version
+        except MemoryError:
+            return "memory_limit"
         moving = (incumbent.makespan - incumbent.target) / distance < 1 - _MOVING
         account.favour = _MOST_FAVOUR if moving else max(1.0, account.favour / 2)
         work = control.work - work + _WORK_OF_A_TURN
