@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "program/solution.hpp"
+#include "relaxation/parts.hpp"
+#include "relaxation/working_set.hpp"
 #include "support/hash.hpp"
 
 namespace nfold {
@@ -12,157 +13,15 @@ namespace {
 // A sample holds one brick in this many, and is worth it from this many bricks for each row.
 constexpr int kSampleStride = 8;
 constexpr int kSampledBricksPerRow = 8;
-constexpr int kMostSamples = 3, kGrowthsInSample = 2;
+constexpr int kMostSamples = 3;
 
 // A sample may not be able to do its full share, so the first step goes only part of the way.
 constexpr int kFirstStepPercent = 85;
-
-// The master starts with about this × sqrt(r n) bricks. More of them save passes over all.
-constexpr double kWorkingSetFactor = 2;
-// Their prices stay within this multiple of the distance at which other bricks start to change.
-constexpr double kBoxInReaches = 3;
-constexpr int kMostStretches = 4;
-
-double working_size(const Problem& problem) {
-  return kWorkingSetFactor * std::sqrt(1.0 * problem.rows() * problem.size());
-}
 
 // A float solution whose cost is this near to its exact bound needs no exact solve.
 constexpr double kNearEnough = 0.01;
 constexpr double kLargestFloatCount = 1e7;
 constexpr int kMostRefinements = 4;
-
-// The bricks `chosen`, while the others stay at their points.
-struct Part {
-  Problem problem;
-  Pricing pricing;
-};
-
-Part part_of(const Problem& whole, const Pricing& pricing, const std::vector<int>& chosen,
-             const std::vector<Integer>& residual) {
-  Part part{{whole.frame, residual}, {}};
-  ImageSum own(whole.rows());
-  for (const int i : chosen) {
-    const PointView x = whole.slice(pricing.x, i);
-    part.problem.add(whole.bricks[i]);
-    part.pricing.x.insert(part.pricing.x.end(), x.begin(), x.end());
-    own.add(whole.bricks[i].A1, x, whole.bricks[i].count);
-  }
-  for (int row = 0; row < whole.rows(); ++row) part.problem.rhs[row] += own.total()[row];
-  part.pricing.margin.resize(chosen.size());
-  return part;
-}
-
-// Only bricks near a tie change their point when the prices move a little. So the master gets
-// those, and a pass over all bricks shows whether they were enough (after Clarkson).
-template <class N>
-class WorkingSet {
- public:
-  WorkingSet(const Problem& problem, Relaxation& result, Context& context)
-      : problem_(problem), result_(result), context_(context), place_(problem.size(), -1) {}
-
-  void run(const Goal& goal, double radius) {
-    double size = 4 * problem_.rows() + (Master<N>::kIsExact ? 0.05 : 1) * working_size(problem_);
-    Pricing& pricing = result_.pricing;
-    result_.is_exact = Master<N>::kIsExact;
-    const double most = problem_.rows() <= kMostTableRows ? 0.7 * problem_.size() : 0;
-    for (double stretch = kBoxInReaches; size + chosen_.size() < most;) {
-      const double reach = add_nearest(static_cast<std::size_t>(size));
-      for (const Share& share : result_.mixture) choose(share.brick);
-      solve_part(stretch * (reach > 0 && std::isfinite(reach) ? reach : radius), goal);
-      if (result_.verdict == Verdict::unbounded || result_.verdict == Verdict::stalled) return;
-      if (pricing.exceeds(goal.cutoff)) {
-        result_.verdict = Verdict::cut_off;
-        return;
-      }
-      const std::size_t before = chosen_.size();
-      for (const int brick : pricing.changed) choose(brick);
-      for (const auto& ray : pricing.rays) choose(ray.first);
-      if (result_.verdict == Verdict::solved && chosen_.size() == before) return;
-      // Few changes elsewhere show that the box, and not the set, was too small.
-      const bool was_quiet = static_cast<double>(chosen_.size() - before) < size / 4;
-      if (result_.verdict == Verdict::boxed && was_quiet && ++stretches_ <= kMostStretches) {
-        stretch *= 4;
-      } else {
-        size *= result_.verdict == Verdict::solved && ++solves_ < kMostStretches ? 0.75 : 1.5;
-      }
-      if (goal.most_growths <= kGrowthsInSample &&
-          (result_.verdict == Verdict::solved || ++rounds_ == 2))
-        return;
-    }
-    solve_all(radius, goal);
-  }
-
- private:
-  void choose(int brick) {
-    if (place_[brick] >= 0) return;
-    place_[brick] = static_cast<int>(chosen_.size());
-    chosen_.push_back(brick);
-  }
-
-  // Returns how far the prices can move before other bricks are likely to change.
-  double add_nearest(std::size_t count) {
-    const std::vector<double>& margin = result_.pricing.margin;
-    std::vector<double> sorted = margin;
-    std::ranges::nth_element(sorted, sorted.begin() + count);
-    const double threshold = sorted[count];
-    std::size_t ties =
-        count - std::ranges::count_if(margin, [&](double m) { return m < threshold; });
-    for (int i = 0; i < problem_.size(); ++i) {
-      if (margin[i] < threshold) choose(i);
-      if (margin[i] == threshold && ties > 0 && place_[i] < 0) choose(i), --ties;
-    }
-    context_.control.tick(20 * problem_.size());
-    return threshold / result_.pricing.prices.denominator.approximate() /
-           problem_.frame->typical_shift;
-  }
-
-  void solve_part(double radius, const Goal& goal) {
-    Pricing& pricing = result_.pricing;
-    Part part = part_of(problem_, pricing, chosen_, pricing.residual(problem_));
-    part.pricing.update(part.problem, pricing.prices, context_);
-    const double outside = ratio(pricing.total - part.pricing.total, pricing.prices.denominator);
-    Generator<N> generator(std::move(part.problem), std::move(part.pricing), radius, context_);
-    for (const Share& share : result_.mixture) {
-      generator.offer(place_[share.brick], share.point, share.is_ray);
-    }
-    result_.verdict = generator.run({.most_growths = 0});
-    result_.objective = outside + generator.objective();
-    result_.mixture =
-        result_.verdict == Verdict::unbounded ? generator.endless_direction() : generator.mixture();
-    for (Share& share : result_.mixture) share.brick = chosen_[share.brick];
-    std::ranges::stable_sort(result_.mixture, {}, &Share::brick);
-    if (result_.verdict == Verdict::unbounded || result_.verdict == Verdict::stalled) return;
-    const Pricing& found = generator.pricing();
-    pricing.update(problem_, found.prices, context_);
-    if (goal.on_pricing) goal.on_pricing(pricing);
-    for (int i = 0; i < static_cast<int>(chosen_.size()); ++i) {
-      pricing.prefer(problem_, chosen_[i], generator.problem().slice(found.x, i));
-    }
-  }
-
-  void solve_all(double radius, const Goal& goal) {
-    // The master measures from points that are best, not just nearly so.
-    Pricing& pricing = result_.pricing;
-    if (!chosen_.empty() || !result_.mixture.empty() || Master<N>::kIsExact) {
-      pricing.update(problem_, pricing.prices, context_);
-    }
-    Generator<N> generator(problem_, std::move(pricing), radius, context_);
-    for (const Share& share : result_.mixture)
-      generator.offer(share.brick, share.point, share.is_ray);
-    result_.verdict = generator.run(goal);
-    result_.objective = generator.objective();
-    result_.mixture =
-        result_.verdict == Verdict::unbounded ? generator.endless_direction() : generator.mixture();
-    pricing = std::move(generator.pricing());
-  }
-
-  const Problem& problem_;
-  Relaxation& result_;
-  Context& context_;
-  std::vector<int> place_, chosen_;
-  int rounds_ = 0, stretches_ = 0, solves_ = 0;
-};
 
 double size_of(const Problem& problem, const Prices& prices) {
   double sum = 0;
@@ -241,7 +100,7 @@ Relaxation relax_roughly(const Problem& problem, const WarmStart& start, Context
   Relaxation result;
   double radius = 0;
   result.pricing = first_pricing(problem, start, rough, context, radius);
-  WorkingSet<double>(problem, result, context).run(rough, radius);
+  solve_near_ties<double>(problem, result, rough, context, radius);
   return result;
 }
 
@@ -286,15 +145,15 @@ Relaxation relax(const Problem& problem, const WarmStart& start, const Goal& goa
     return result;
   }
   result.mixture = start.columns;
-  WorkingSet<double>(problem, result, context).run(goal, radius);
+  solve_near_ties<double>(problem, result, goal, context, radius);
   if (!needs_exact_numbers(problem, result)) return result;
   // Each fresh start measures from the last solution, and so gains digits.
   double gap = gap_of(result);
   for (int i = 0; i < kMostRefinements && result.verdict == Verdict::solved && gap > kNearEnough &&
                   std::isfinite(gap);
        ++i) {
-    WorkingSet<double>(problem, result, context)
-        .run(goal, 1e-6 * size_of(problem, result.pricing.prices));
+    solve_near_ties<double>(problem, result, goal, context,
+                            1e-6 * size_of(problem, result.pricing.prices));
     if (std::exchange(gap, gap_of(result)) < 10 * gap_of(result)) break;
   }
   if (needs_exact_numbers(problem, result)) make_exact(problem, result, goal, context);
@@ -307,8 +166,8 @@ void make_exact(const Problem& problem, Relaxation& relaxation, const Goal& goal
     relaxation.pricing.update(problem, Prices::zero(problem.rows()), context);
   }
   const double share = relaxation.verdict == Verdict::solved ? 1e-3 : 1e3;
-  WorkingSet<Rational>(problem, relaxation, context)
-      .run(goal, share * size_of(problem, relaxation.pricing.prices));
+  solve_near_ties<Rational>(problem, relaxation, goal, context,
+                            share * size_of(problem, relaxation.pricing.prices));
 }
 
 }  // namespace nfold
