@@ -99,6 +99,12 @@ def test_a_long_splittable_job_keeps_its_optimum():
             assert not refutes(load, read_certificate(forged | {"fineness": 64}, ""), CLOCK)
 
 
+def test_a_job_that_must_fill_the_gaps_beside_others_is_not_given_full_machines():
+    load = Workload.of(nfold.Instance("splittable", 4, [216, 0, 0, 0], [1, 60, 60, 60]))
+    above_half = {"kind": "weights", "target": 100, "weights": [0] * 5 + [1] * 5}
+    assert not refutes(load, read_certificate(above_half, ""), CLOCK)
+
+
 def test_the_next_fraction_is_the_next():
     for rng in seeded(200):
         value, most = Fraction(rng.randint(0, 99), rng.randint(1, 30)), rng.randint(1, 12)
