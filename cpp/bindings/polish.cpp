@@ -51,6 +51,17 @@ std::optional<Pieces> greedy_unless_stopped(const SplitSearch& search, double fl
   }
 }
 
+// False if the run ended first.
+template <class Work>
+bool finishes(Work work) {
+  try {
+    work();
+    return true;
+  } catch (const Stopped&) {
+    return false;
+  }
+}
+
 using Sequence = std::vector<std::tuple<int, int, double>>;
 
 Sequence improve(SequenceSearch& search, const std::vector<std::pair<int, int>>& start,
@@ -89,7 +100,12 @@ void bind_polish(py::module_& module) {
       .def("reheat", &Annealing::reheat, "sweeps"_a, "heat"_a)
       .def("squeeze", &Annealing::squeeze, "sweeps"_a, "heat"_a)
       .def("cool", &Annealing::cool, "control"_a, "goal"_a, WithoutGil())
-      .def("tidy", &Annealing::tidy, WithoutGil())
+      .def(
+          "tidy",
+          [](Annealing& search, Control& control) {
+            return finishes([&] { search.tidy(control); });
+          },
+          WithoutGil())
       .def_property_readonly("best_makespan", &Annealing::best_makespan);
   py::class_<SplitSearch, Annealing>(module, "SplitSearch")
       .def(py::init([](const Column<double>& p, const Column<double>& s, double machines,
@@ -97,19 +113,26 @@ void bind_polish(py::module_& module) {
         return new SplitSearch({copy_of(p), copy_of(s), machines, preemptive}, seed);
       }))
       .def("greedy", &greedy_unless_stopped, WithoutGil())
-      .def("start_from", &SplitSearch::start_from, WithoutGil())
+      .def(
+          "start_from",
+          [](SplitSearch& search, const Pieces& start, Control& control) {
+            return finishes([&] { search.start_from(start, control); });
+          },
+          WithoutGil())
       .def("best", &SplitSearch::best);
   py::class_<ClassSearch, Annealing>(module, "ClassSearch")
       .def(py::init([](const Column<double>& p, const Column<double>& s, const Column<int>& classes,
                        int machines, std::uint64_t seed) {
         return new ClassSearch({copy_of(p), copy_of(s), copy_of(classes), machines}, seed);
       }))
-      .def("start_from", [](ClassSearch& search,
-                            const Column<int>& machine) { search.start_from(copy_of(machine)); })
+      .def("start_from",
+           [](ClassSearch& search, const Column<int>& machine, Control& control) {
+             return finishes([&] { search.start_from(copy_of(machine), control); });
+           })
       .def(
           "follow",
-          [](ClassSearch& search, const Pieces& fluid) {
-            search.start_from(follow_fluid(search.jobs(), fluid));
+          [](ClassSearch& search, const Pieces& fluid, Control& control) {
+            return finishes([&] { search.follow(fluid, control); });
           },
           WithoutGil())
       .def("best",

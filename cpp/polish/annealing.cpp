@@ -64,6 +64,7 @@ void Annealing::squeeze(std::int64_t sweeps, double heat) {
 }
 
 bool Annealing::cool(Control& control, double goal) {
+  pace_.obey(control);
   try {
     while (best_ > goal) {
       if (moves_left_ == 0) {
@@ -123,6 +124,7 @@ void Annealing::keep_if_best() {
 void Annealing::tidy(Control& control) {
   // No saving pays for any overflow.
   climate_ = {.target = best_ + resolution_ / 1024, .setup_price = 1e-30};
+  pace_.obey(control);
   try {
     prepare();
     remove_needless_setups(control);

@@ -11,6 +11,7 @@
 #include <optional>
 #include <vector>
 
+#include "polish/pace.hpp"
 #include "polish/random.hpp"
 #include "support/control.hpp"
 
@@ -139,6 +140,7 @@ class Annealing {
   virtual void remove_needless_setups(Control& control) = 0;
 
   Random random_;
+  Pace pace_;
   Climate climate_;
   Focus focus_{climate_};
   double job_size_ = 0;    // of a typical job

@@ -6,16 +6,20 @@
 namespace nfold::polish {
 
 // The longest job goes to the piece with the most room left, and so on.
-std::vector<int> follow_fluid(const ClassJobs& jobs, const Pieces& fluid) {
+std::vector<int> follow_fluid(const ClassJobs& jobs, const Pieces& fluid, const Pace& pace) {
   std::vector<std::vector<std::pair<double, int>>> rooms(jobs.s.size()), members(jobs.s.size());
   int listed = 0;
   for (const Piece& piece : fluid.pieces) {
     rooms[piece.job].emplace_back(piece.amount, piece.machine);
     listed = std::max(listed, piece.machine + 1);
   }
-  for (int j = 0; j < jobs.size(); ++j) members[jobs.classes[j]].emplace_back(-jobs.p[j], j);
+  for (int j = 0; j < jobs.size(); ++j) {
+    pace(j);
+    members[jobs.classes[j]].emplace_back(-jobs.p[j], j);
+  }
   std::vector<int> machine(jobs.size());
   for (std::size_t kind = 0; kind < rooms.size(); ++kind) {
+    pace(kind);
     auto& heap = rooms[kind];
     for (int k = 0; k < fluid.own[kind]; ++k)
       heap.emplace_back(fluid.makespan - jobs.s[kind], listed++);
@@ -42,7 +46,10 @@ void Batches::assign(const std::vector<int>& machine_of_job) {
   jobs_in_.reset(n, n);
   on_machine_.reset(jobs_.machines, n);
   of_class_.reset(jobs_.s.size(), n);
-  for (int j = 0; j < jobs_.size(); ++j) insert(j, machine_of_job[j]);
+  for (int j = 0; j < jobs_.size(); ++j) {
+    pace_(j);
+    insert(j, machine_of_job[j]);
+  }
 }
 
 std::vector<int> Batches::assignment() const {
@@ -53,6 +60,7 @@ std::vector<int> Batches::assignment() const {
 
 void Batches::update_patience(const Climate& climate) {
   for (int j = 0; j < jobs_.size(); ++j) {
+    pace_(j);
     Batch& batch = batches_[batch_of_[j]];
     Load& load = load_[batch.machine];
     const double before = std::exchange(

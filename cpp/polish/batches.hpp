@@ -19,7 +19,7 @@ struct ClassJobs {
 
 // A machine for each job, such that each class has about the amounts of `fluid`, a schedule in
 // which every class is one splittable job.
-std::vector<int> follow_fluid(const ClassJobs& jobs, const Pieces& fluid);
+std::vector<int> follow_fluid(const ClassJobs& jobs, const Pieces& fluid, const Pace& pace);
 
 class Batches {
  public:
@@ -31,7 +31,7 @@ class Batches {
     int machine = kNone, kind = 0;
   };
 
-  explicit Batches(ClassJobs jobs) : jobs_(std::move(jobs)) {}
+  Batches(ClassJobs jobs, const Pace& pace) : jobs_(std::move(jobs)), pace_(pace) {}
 
   void assign(const std::vector<int>& machine_of_job);
   std::vector<int> assignment() const;
@@ -52,6 +52,7 @@ class Batches {
   void insert(int job, int machine);
 
   ClassJobs jobs_;
+  const Pace& pace_;
   std::vector<Batch> batches_;
   std::vector<int> batch_of_, unused_;
   std::vector<Load> load_;

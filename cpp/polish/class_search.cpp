@@ -29,7 +29,7 @@ constexpr double kRepack = 0.01, kWorkToRepack = 50'000;
 }  // namespace
 
 ClassSearch::ClassSearch(ClassJobs all, std::uint64_t seed)
-    : Annealing(seed), batches_(std::move(all)) {
+    : Annealing(seed), batches_(std::move(all), pace_) {
   const auto &p = jobs().p, &s = jobs().s;
   const double total =
       std::accumulate(p.begin(), p.end(), std::accumulate(s.begin(), s.end(), 0.0));
@@ -39,10 +39,16 @@ ClassSearch::ClassSearch(ClassJobs all, std::uint64_t seed)
   job_size_ = total / jobs().size();
 }
 
-void ClassSearch::start_from(const std::vector<int>& machine_of_job) {
+void ClassSearch::start_from(const std::vector<int>& machine_of_job, Control& control) {
+  pace_.obey(control);
   batches_.assign(machine_of_job);
   work_ += 100 * std::int64_t{jobs().size()};
   started(0);
+}
+
+void ClassSearch::follow(const Pieces& fluid, Control& control) {
+  pace_.obey(control);
+  start_from(follow_fluid(jobs(), fluid, pace_), control);
 }
 
 void ClassSearch::measure(std::vector<Level>& levels) {
@@ -62,11 +68,13 @@ std::int64_t ClassSearch::prepare() {
   overflowing_ = 0;
   roomy_.clear();
   things_.clear();
+  std::size_t seen = 0;
   for (int i = 0; i < jobs().machines; ++i) {
     note(i, 0);
     if (batches_.load(i).time < climate_.target - 4 * climate_.temperature) roomy_.push_back(i);
     for (const int batch : batches_.on_machine(i)) {
       const auto& members = batches_.jobs_in(batch);
+      pace_(seen++);
       things_.push_back({members[0], members.size() > 1});
       // A job that leaves a class whole but for itself costs a setup, which seldom pays.
       if (members.size() == 1 || batches_.of_class(batches_[batch].kind).size() == 1) continue;
@@ -74,7 +82,10 @@ std::int64_t ClassSearch::prepare() {
     }
   }
   sizes_.clear();
-  for (const Thing thing : things_) sizes_.push_back(size_of(thing));
+  for (const Thing thing : things_) {
+    pace_(sizes_.size());
+    sizes_.push_back(size_of(thing));
+  }
   by_size_.rebuild(sizes_);
   work_ += 200 + 40 * std::ssize(things_) + 10 * std::int64_t{jobs().size()};
   return std::max<std::int64_t>(

@@ -21,6 +21,7 @@ void Forest::assign(const Pieces& start) {
   for (const Piece& piece : pieces) listed = std::max(listed, piece.machine + 1);
   double unused = jobs_.machines - listed;
   for (int j = 0; j < jobs_.size(); ++j) {
+    pace_(j);
     const double moved = std::min(start.own[j], kListedOwn);
     for (int k = 0; k < moved; ++k) pieces.push_back({j, listed++, start.makespan});
     nodes_.push_back({.p = jobs_.p[j], .s = jobs_.s[j], .own = start.own[j] - moved, .job = j});
@@ -33,6 +34,7 @@ void Forest::assign(const Pieces& start) {
   listed_home_.clear();
   listed_filler_.clear();
   for (int k = 0; k < jobs_.size(); ++k) {
+    pace_(k);
     at_home_.add(listed_home_.emplace_back(nodes_[k].home), k);
   }
   for (int i = 0; i < machines(); ++i) {
@@ -48,12 +50,14 @@ void Forest::link(const std::vector<Piece>& pieces) {
   on_machine.reset(machines_.size(), pieces.size());
   of_job.reset(nodes_.size(), pieces.size());
   for (int k = 0; k < std::ssize(pieces); ++k) {
+    pace_(k);
     on_machine.add(pieces[k].machine, k);
     of_job.add(pieces[k].job, k);
   }
   std::vector<char> reached(machines_.size());
   std::vector<int> waiting, others;
   for (int root = 0; root < machines(); ++root) {
+    pace_(root);
     if (!std::exchange(reached[root], true)) waiting.push_back(root);
     while (!waiting.empty()) {
       const int home = waiting.back();
@@ -102,6 +106,7 @@ void Forest::measure(std::vector<Level>* levels) {
     if (machines_[i].filler == kNone) order_.push_back(i);
   }
   for (std::size_t at = 0; at < order_.size(); ++at) {
+    pace_(at);
     for (const int k : at_home_[order_[at]]) {
       if (nodes_[k].fills > 0)
         order_.insert(order_.end(), filled_by_[k].begin(), filled_by_[k].end());
@@ -111,7 +116,8 @@ void Forest::measure(std::vector<Level>* levels) {
   overflowing_ = 0;
   full_below_.resize(machines_.size());
   if (levels) levels->clear();
-  for (const int i : std::views::reverse(order_)) {
+  for (std::size_t seen = 0; const int i : std::views::reverse(order_)) {
+    pace_(seen++);
     Machine& machine = machines_[i];
     machine.load = {};
     full_below_[i] = 0;
@@ -163,6 +169,7 @@ void Forest::refresh() {
   update_patience();
   measure(nullptr);
   for (int i = 0; i < machines(); ++i) {
+    pace_(i);
     const int k = machines_[i].filler;
     if (k == kNone) continue;
     const bool is_idle = taken(machines_[i], nodes_[k]) == 0;

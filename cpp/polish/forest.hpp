@@ -34,7 +34,8 @@ class Forest {
     int split_jobs = 0;  // at home here
   };
 
-  Forest(SplitJobs jobs, const Climate& climate) : jobs_(std::move(jobs)), climate_(climate) {}
+  Forest(SplitJobs jobs, const Climate& climate, const Pace& pace)
+      : jobs_(std::move(jobs)), climate_(climate), pace_(pace) {}
 
   void assign(const Pieces& start);
   Pieces pieces() const;
@@ -79,6 +80,7 @@ class Forest {
 
   SplitJobs jobs_;
   const Climate& climate_;
+  const Pace& pace_;
   std::vector<Node> nodes_;
   std::vector<Machine> machines_;
   Groups at_home_, filled_by_;  // as of the last commit

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "polish/pace.hpp"
+
 namespace nfold::polish {
 namespace {
 
@@ -13,10 +15,12 @@ constexpr double kPrecision = 5e-4;
 
 class Filling {
  public:
-  Filling(const SplitJobs& jobs, bool wrap) : jobs_(jobs), wrap_(wrap) {
+  Filling(const SplitJobs& jobs, bool wrap, Control& control) : jobs_(jobs), wrap_(wrap) {
+    pace_.obey(control);
     for (int j = 0; j < jobs.size(); ++j) by_size_.emplace_back(jobs.p[j] + jobs.s[j], j);
     std::ranges::sort(by_size_);
     if (!wrap) return;
+    control.poll();
     for (int j = 0; j < jobs.size(); ++j) by_setup_.emplace_back(jobs.s[j], j);
     std::ranges::sort(by_setup_);
   }
@@ -32,6 +36,7 @@ class Filling {
       if (machine >= machines) return false;
       double gap = T;
       const auto place = [&](int job, double amount) {
+        pace_(result.pieces.size());
         result.pieces.push_back({job, machine, amount});
         gap -= jobs_.s[job] + amount;
       };
@@ -96,6 +101,7 @@ class Filling {
 
   const SplitJobs& jobs_;
   bool wrap_;
+  Pace pace_;
   double T_ = 0;
   std::vector<Item> by_size_, by_setup_, items_;
   std::vector<double> rest_;
@@ -107,7 +113,7 @@ class Filling {
 }  // namespace
 
 Pieces fill_greedily(const SplitJobs& jobs, double floor, bool wrap, Control& control) {
-  Filling filling(jobs, wrap);
+  Filling filling(jobs, wrap, control);
   Pieces best, trial;
   const auto fits = [&](double T) {
     control.poll(80 * std::int64_t{jobs.size()});

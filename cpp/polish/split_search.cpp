@@ -20,7 +20,7 @@ constexpr int kTidySweeps = 20;
 }  // namespace
 
 SplitSearch::SplitSearch(SplitJobs jobs, std::uint64_t seed)
-    : Annealing(seed), forest_(std::move(jobs), climate_) {
+    : Annealing(seed), forest_(std::move(jobs), climate_, pace_) {
   const SplitJobs& all = forest_.jobs();
   double total = 0;
   for (int j = 0; j < all.size(); ++j) total += all.p[j] + all.s[j];
@@ -32,7 +32,8 @@ SplitSearch::SplitSearch(SplitJobs jobs, std::uint64_t seed)
   by_length_.rebuild(lengths);
 }
 
-void SplitSearch::start_from(const Pieces& start) {
+void SplitSearch::start_from(const Pieces& start, Control& control) {
+  pace_.obey(control);
   forest_.assign(start);
   started(start.makespan);
 }
@@ -53,6 +54,7 @@ std::int64_t SplitSearch::prepare() {
   sizes_.clear();
   node_of_job_.resize(jobs().size());
   for (int k = 0; k < jobs().size(); ++k) {
+    pace_(k);
     sizes_.push_back(std::min(forest_.node(k).size.time, climate_.target));
     node_of_job_[forest_.node(k).job] = k;
   }
@@ -61,6 +63,7 @@ std::int64_t SplitSearch::prepare() {
   roots_.clear();
   sizes_.clear();
   for (int i = 0; i < forest_.machines(); ++i) {
+    pace_(i);
     const double room = climate_.target - forest_.machine(i).load.time;
     focus_.note(i, 0, forest_.machine(i).load.time);
     if (forest_.machine(i).filler != kNone) continue;

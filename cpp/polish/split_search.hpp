@@ -13,7 +13,8 @@ class SplitSearch : public Annealing {
  public:
   SplitSearch(SplitJobs jobs, std::uint64_t seed);
 
-  void start_from(const Pieces& start);
+  // Throws Stopped if the run ends, and the search must then be started again.
+  void start_from(const Pieces& start, Control& control);
   const Pieces& best() const { return best_; }
   const SplitJobs& jobs() const { return forest_.jobs(); }
 

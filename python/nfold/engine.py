@@ -16,6 +16,7 @@ from nfold.arrays import Ints, expanded
 from nfold.batch import Block, Sparse, is_stack
 from nfold.errors import InputError
 from nfold.feasibility import Copy, Violation
+from nfold.pacing import poll
 from nfold.program import Program
 from nfold.result import Copies, Points
 
@@ -72,6 +73,7 @@ def build_model(program: Program) -> _core.Model:
 
     model = _core.Model(program._b1, program._sense1)
     for batch in program._batches:
+        poll()
         if batch.n:
             model.add_bricks(
                 handed(batch.A1),

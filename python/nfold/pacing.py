@@ -5,6 +5,8 @@ Outside `obeying`, nothing here ever stops anything.
 
 from __future__ import annotations
 
+import gc
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -32,7 +34,6 @@ class Stopped(Exception):
 class _Pace:
     control: _core.Control
     grace: float
-    memory: float
     noticed: float | None = None  # when a poll first found that the run is over
 
 
@@ -40,17 +41,45 @@ _pace: ContextVar[_Pace | None] = ContextVar("pace", default=None)
 
 
 @contextmanager
-def obeying(control: _core.Control | None, grace: float = 0, memory: float = 1) -> Iterator[None]:
-    """Inside, `poll` raises once the run has been over for `grace` seconds.
-
-    `require_memory` allows the part `memory` of the run's limit.
-    """
-    pace = None if control is None else _Pace(control, grace, memory * control.memory_bytes)
+def obeying(control: _core.Control | None, grace: float = 0) -> Iterator[None]:
+    """Inside, `poll` raises once the run has been over for `grace` seconds."""
+    pace = None if control is None else _Pace(control, grace)
     token = _pace.set(pace)
     try:
         yield
     finally:
         _pace.reset(token)
+
+
+class _FullCollections:
+    """A full garbage collection cannot be interrupted, and takes seconds with millions of objects.
+
+    Young objects are still collected. Runs in several threads may overlap.
+    """
+
+    _NEVER = 2**30
+
+    def __init__(self) -> None:
+        self._lock, self._runs, self._usual = threading.Lock(), 0, 0
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        self._count(1)
+        try:
+            yield
+        finally:
+            self._count(-1)
+
+    def _count(self, change: int) -> None:
+        with self._lock:
+            young, middle, old = gc.get_threshold()
+            if not self._runs:
+                self._usual = old
+            self._runs += change
+            gc.set_threshold(young, middle, self._NEVER if self._runs else self._usual)
+
+
+without_full_collections = _FullCollections()
 
 
 def limit_reached(control: _core.Control) -> Limit | None:
@@ -80,7 +109,7 @@ def _runs(items: Iterator[_T]) -> Iterator[tuple[_T, ...]]:
             poll()
 
 
-def require_memory(size: float) -> None:
-    """Raises Stopped if one step may not take so many bytes."""
-    if (pace := _pace.get()) is not None and size > pace.memory:
+def require_memory(size: float, share: float) -> None:
+    """Raises Stopped if so many bytes are more than this share of the run's limit."""
+    if (pace := _pace.get()) is not None and size > share * pace.control.memory_bytes:
         raise Stopped("memory_limit")

@@ -11,6 +11,9 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import accumulate, pairwise
+from operator import add, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +24,7 @@ from nfold.mcip.modules import BasicObject, Batches, Group, Module, Pieces
 from nfold.mcip.problem import MCIP
 from nfold.mcip.rows import SizeRows
 from nfold.mcip.solution import Placed, Slotted, Solution
+from nfold.pacing import paced, poll
 
 Mixture = Sequence[tuple[int, Ints, float]]  # (brick, point, how many copies)
 
@@ -51,7 +55,7 @@ class Dive:
 
     def __init__(self, mcip: MCIP, rows: SizeRows, machines: int) -> None:
         self.rows, self.machines, self._free_space = rows, machines, mcip.free_space
-        self._objects, self._left = len(mcip.objects), dict(enumerate(mcip.objects))
+        self._objects, self._left = len(mcip.objects), dict(paced(enumerate(mcip.objects)))
         self._fixed: list[list[Placed]] = []
 
     @property
@@ -80,29 +84,30 @@ class Dive:
         """Fix at least one machine."""
         pool = _Pool(formulation, mixture, prices, self._free_space)
         owners = list(self._left)
-        for content in pool.machines(self.machines - 1):
+        for content in paced(pool.machines(self.machines - 1)):
             self._fixed.append([(owners[offer.owner], offer.module) for offer in content])
             self.machines -= 1
         self._free_space = pool.free_space
         left = zip(self._left.items(), pool.left, pool.taken, strict=True)
         self._left = {
             owner: _rest_of(item, values, taken) if taken else item
-            for (owner, item), values, taken in left
+            for (owner, item), values, taken in paced(left)
             if any(values)
         }
 
     def solution(self) -> Solution:
         machines = [*self._fixed, [(owner, _all_of(item)) for owner, item in self._left.items()]]
-        slotted, configurations = [], []
-        for content in machines:
-            sizes = np.array([module.size for _, module in content], np.int64)
-            groups = [Group(size) for size in (self.rows.slots(sizes) * self.rows.step).tolist()]
-            slotted += [Slotted(*one, g, 1) for one, g in zip(content, groups, strict=True)]
-            configurations.append((Counter(groups), 1))
+        placed = [one for content in paced(machines) for one in content]
+        sizes = np.array([module.size for _, module in paced(placed)], np.int64)
+        groups = list(paced(map(cache(Group), (self.rows.slots(sizes) * self.rows.step).tolist())))
+        slotted = [Slotted(*one, g, 1) for one, g in paced(zip(placed, groups, strict=True))]
+        ends = pairwise([0, *accumulate(map(len, machines))])
+        alike = Counter(tuple(groups[first:end]) for first, end in paced(ends))
+        configurations = [(Counter(own), times) for own, times in paced(alike.items())]
         return Solution(self._objects, slotted, configurations)
 
 
-def _rest_of(item: BasicObject, values: list[int], taken: int) -> BasicObject:
+def _rest_of(item: BasicObject, values: Sequence[int], taken: int) -> BasicObject:
     rule = item.modules
     if isinstance(rule, Pieces) and rule.limit:
         rule = replace(rule, limit=max(1, rule.limit - taken))
@@ -127,7 +132,7 @@ class _Pool:
     ) -> None:
         rows = formulation.rows
         assert isinstance(rows, SizeRows)
-        self.left = [list(item.values) for item in formulation.objects]
+        self.left = [item.values for item in paced(formulation.objects)]
         self.taken, self.free_space = [0] * len(self.left), free_space
         self._point_of: dict[int, int] = {}
         self._step, self._capacity = rows.step, rows.bound // rows.step
@@ -137,11 +142,12 @@ class _Pool:
             for brick, point, weight in mixture
             if brick == 0 and point[:-1].any()
         ]
-        offers = sorted(_offers(formulation, mixture), key=lambda offer: offer.weight)
-        keys = rows.slots(np.array([offer.room for offer in offers], np.int64))
+        offers = list(paced(_offers(formulation, mixture)))
+        keys = rows.slots(np.array([offer.room for offer in paced(offers)], np.int64)).tolist()
+        order = np.argsort([offer.weight for offer in paced(offers)], kind="stable")
         self._offers: dict[int, list[_Offer]] = defaultdict(list)
-        for key, offer in zip(keys.tolist(), offers, strict=True):
-            self._offers[max(key, 1)].append(offer)
+        for k in paced(order.tolist()):
+            self._offers[max(keys[k], 1)].append(offers[k])
 
     def machines(self, most: int) -> list[list[_Offer]]:
         """The whole part of the mixture, and then the configurations with the largest fractions."""
@@ -164,6 +170,7 @@ class _Pool:
         return fixed
 
     def _fix_if_full(self, slots: list[int], fixed: list[list[_Offer]]) -> bool:
+        poll()
         content = self._take(slots)
         if full := self._worth([key for key, _ in content]) >= _FULL:
             self._keep(content, fixed)
@@ -182,6 +189,7 @@ class _Pool:
 
     def _completed(self, slots: list[int]) -> list[int]:
         """The slots that can be filled, and the best that the other modules add in the rest."""
+        poll()
         content = self._take(slots)
         room = self._capacity - sum(key for key, _ in content)
         best: list[tuple[float, tuple[int, ...]]] = [(0.0, ())] * (room + 1)
@@ -220,7 +228,7 @@ class _Pool:
 
     def _count(self, offer: _Offer, times: int) -> None:
         owner, values = offer.owner, offer.module.values
-        self.left[owner] = [x - times * y for x, y in zip(self.left[owner], values, strict=True)]
+        self.left[owner] = tuple(map(sub if times > 0 else add, self.left[owner], values))
         self.taken[owner] += times
         self._point_of[owner] = offer.point
 
@@ -228,7 +236,7 @@ class _Pool:
 def _offers(formulation: Formulation, mixture: Mixture) -> Iterator[_Offer]:
     """Equal objects share out the whole copies of a point, and the others may take any point."""
     by_brick: dict[int, list[tuple[Ints, float]]] = defaultdict(list)
-    for brick, point, weight in mixture:
+    for brick, point, weight in paced(mixture):
         by_brick[brick].append((point, weight))
     for brick, (form, owners) in enumerate(formulation.bricks(), start=1):
         values, waiting, fractional = formulation.objects[owners[0]].values, list(owners), []

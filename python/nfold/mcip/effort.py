@@ -9,6 +9,7 @@ from typing import NamedTuple
 from nfold.mcip.forms import partitions_of, simplest
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Pieces
 from nfold.mcip.rows import LayerRows, Rows
+from nfold.pacing import paced
 
 
 class Effort(NamedTuple):
@@ -22,7 +23,7 @@ class Effort(NamedTuple):
 def estimate(objects: Sequence[BasicObject], rows: Rows) -> Effort:
     """The effort for these objects and the machines."""
     largest: dict[object, Effort] = {}
-    for item in set(objects):
+    for item in paced(set(paced(objects))):
         rule = simplest(item, rows.largest)
         shared = isinstance(rule, Blocks) or (isinstance(rule, Pieces) and rule.limit is None)
         effort = _of_object(BasicObject(item.values, rule, item.sense), rows)
@@ -33,7 +34,7 @@ def estimate(objects: Sequence[BasicObject], rows: Rows) -> Effort:
         return Effort(rows.stretches or rows.bound // rows.layer, variables, cells)
     capacity = rows.bound // rows.step
     sizes = min(sizes + 1, len(rows.containers) + 1 if rows.containers else capacity)
-    own = sum(len(item.values) + 1 for item in objects if _has_rows(item, rows))
+    own = sum(len(item.values) + 1 for item in paced(objects) if _has_rows(item, rows))
     return Effort(sizes + own, variables + sizes, cells + sizes * capacity)
 
 

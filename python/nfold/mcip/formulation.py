@@ -24,7 +24,8 @@ _MODULES_AT_ONCE = 100_000
 # What Python and the solver hold between them for a form, for a module in one, and for a variable.
 _BYTES_PER_FORM = 5000
 _BYTES_PER_MODULE = 250
-_BYTES_PER_VARIABLE = 100
+_BYTES_PER_VARIABLE = 70
+_MEMORY_SHARE = 1 / 2  # of a run's limit
 
 
 class Formulation:
@@ -50,7 +51,7 @@ class Formulation:
         padded = isinstance(rows, SizeRows) and bool(rows.containers)
         frame = Frame(rows.largest, layer, machines * rows.bound if padded else machines)
         self._joined = list(_joined(make_forms(objects, frame), rows))
-        self.forms = [form for part in self._joined for form in part.forms]
+        self.forms = [form for part in paced(self._joined) for form in part.forms]
         used = np.concatenate([np.zeros(0, np.int64), *(part.keys for part in self._joined)])
         self.keys = rows.keys(used, self._free_space)
 
@@ -160,11 +161,11 @@ def _joined(forms: Iterable[Form], rows: Rows) -> Iterator[_Joined]:
         memory += _BYTES_PER_FORM + _BYTES_PER_MODULE * len(form.size)
         memory += _BYTES_PER_VARIABLE * len(form.owners) * form.A2.shape[1]
         if modules >= _MODULES_AT_ONCE:
-            require_memory(memory)
+            require_memory(memory, _MEMORY_SHARE)
             poll()
             yield _Joined(waiting, rows)
             waiting, modules = [], 0
-    require_memory(memory)
+    require_memory(memory, _MEMORY_SHARE)
     if waiting:
         yield _Joined(waiting, rows)
 

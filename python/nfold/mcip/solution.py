@@ -5,9 +5,11 @@ from __future__ import annotations
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from nfold.mcip.modules import Group, Module
+from nfold.pacing import paced, poll
 
 Placed: TypeAlias = tuple[int, Module]  # a basic object's position, and one of its modules
 _Item: TypeAlias = tuple[float, Placed]
@@ -37,8 +39,8 @@ class Solution:
     @property
     def modules(self) -> list[dict[Module, int]]:
         """The paper's y: for each basic object, how often each module covers it."""
-        modules: list[dict[Module, int]] = [{} for _ in range(self._objects)]
-        for owner, module, _, times in self._slotted:
+        modules: list[dict[Module, int]] = [{} for _ in paced(range(self._objects))]
+        for owner, module, _, times in paced(self._slotted):
             modules[owner][module] = modules[owner].get(module, 0) + times
         return modules
 
@@ -69,22 +71,24 @@ class Solution:
         """
         slots: dict[Group, list[int]] = defaultdict(list)
         used = 0
-        for groups, times in self._configurations:
+        for groups, times in paced(self._configurations):
             for group, count in groups.items():
                 slots[group] += [*range(used, used + times)] * count
             used += times
         waiting: dict[Group, list[_Item]] = defaultdict(list)
-        for owner, module, group, times in self._slotted:
+        for owner, module, group, times in paced(self._slotted):
             waiting[group] += [(length(owner, module), (owner, module))] * times
         for items in waiting.values():
-            items.sort(key=lambda item: -item[0])
-        content: list[list[Placed]] = [[] for _ in range(max(used, machines))]
+            poll()
+            items.sort(key=itemgetter(0), reverse=True)
+        content: list[list[Placed]] = [[] for _ in paced(range(max(used, machines)))]
         load = _match(slots, waiting, len(content))
         for group, own in slots.items():
-            for machine, (_, placed) in zip(own, waiting.pop(group), strict=False):
+            for machine, (_, placed) in paced(zip(own, waiting.pop(group), strict=False)):
                 content[machine].append(placed)
-        lightest = sorted((own, machine) for machine, own in enumerate(load))
-        for size, placed in (item for items in waiting.values() for item in items):
+        lightest = [(own, machine) for machine, own in paced(enumerate(load))]
+        heapq.heapify(lightest)
+        for size, placed in paced(item for items in waiting.values() for item in items):
             least, machine = lightest[0]
             content[machine].append(placed)
             heapq.heapreplace(lightest, (least + size, machine))
@@ -105,16 +109,18 @@ def _match(
     load = [0.0] * machines
     held = {group: [float(group.size)] * len(own) for group, own in slots.items()}
     for group, own in slots.items():
-        for machine in own:
+        for machine in paced(own):
             load[machine] += group.size
     for _ in range(_PASSES):
         for group, own in slots.items():
-            for machine, size in zip(own, held[group], strict=True):
+            for machine, size in paced(zip(own, held[group], strict=True)):
                 load[machine] += group.size - size
             held[group] = [size for size, _ in waiting[group]]
             held[group] += [0.0] * (len(own) - len(held[group]))
-            lightest = sorted((load[k], k, count) for k, count in Counter(own).items())
-            for position, size in enumerate(held[group]):
+            poll()
+            lightest = [(load[k], k, count) for k, count in paced(Counter(own).items())]
+            heapq.heapify(lightest)
+            for position, size in paced(enumerate(held[group])):
                 _, machine, count = heapq.heappop(lightest)
                 own[position] = machine
                 load[machine] += size - group.size
@@ -125,10 +131,10 @@ def _match(
 
 def in_layers(objects: int, placed: Sequence[Placed]) -> Solution:
     """Colour the intervals. In order of time, they open a machine only when all are busy."""
-    slotted = [Slotted(owner, one, Group(one.size, one.start), 1) for owner, one in placed]
+    slotted = [Slotted(owner, one, Group(one.size, one.start), 1) for owner, one in paced(placed)]
     machines: list[list[Group]] = []
     free_from: list[tuple[int, int]] = []
-    for group in sorted((one.group for one in slotted), key=lambda group: group.start or 0):
+    for group in paced(sorted((one.group for one in paced(slotted)), key=itemgetter(1))):
         start = group.start or 0
         if free_from and free_from[0][0] <= start:
             machine = heapq.heappop(free_from)[1]

@@ -10,7 +10,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from nfold.scheduling.jobs import Jobs, Wholes, largest, run_starts, times, wholes
+from nfold.pacing import poll
+from nfold.scheduling.jobs import Jobs, Wholes, largest, run_starts, stable_order, times, wholes
 
 Bound = tuple[Fraction, str]  # a value in the jobs' unit, and the name of its argument
 
@@ -64,8 +65,10 @@ def _first_not_refuted(refuted: Callable[[int], bool], low: int) -> int:
     step = max(1, low // _PRECISION)
     precision, high = step, low
     while refuted(high):
+        poll()
         low, high, step = high + 1, high + step, 8 * step
     while high - low >= precision:
+        poll()
         middle = (low + high) // 2
         low, high = (middle + 1, high) if refuted(middle) else (low, middle)
     return low
@@ -109,7 +112,7 @@ def _packings(jobs: Jobs) -> Iterator[tuple[Wholes, int]]:
         yield np.sort(jobs.s[classes]), 0
         return
     # Wherever the longest job of a class runs, its setup is paid.
-    order = np.lexsort((-p, classes))
+    order = stable_order(classes, -p)
     classes = classes[order]
     yield np.sort(p[order] + np.where(run_starts(classes), jobs.s[classes], 0)), 0
     if shortest := int(jobs.s.min()):

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from nfold.exact import Exact, common_denominator, exact, tidy, whole
 from nfold.limits import MAX_MACHINES
+from nfold.pacing import poll
 from nfold.scheduling.instance import Instance
 from nfold.scheduling.jobs import Indices, Jobs, largest, run_starts, sum_by, times, wholes
 from nfold.scheduling.layout import Layout
@@ -40,10 +41,9 @@ def check_layout(
 ) -> Fraction:
     """The makespan in the jobs' unit. Raises ScheduleError if the layout is not a schedule."""
     check = _Check(jobs, layout, names, first_machine)
-    check.each_part()
-    check.amounts()
-    check.setups()
-    check.machines()
+    for step in (check.each_part, check.amounts, check.setups, check.machines):
+        poll()
+        step()
     if jobs.model == "preemptive":
         check.one_place_at_a_time()
     return Fraction(largest(check.end), layout.scale)

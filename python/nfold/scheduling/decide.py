@@ -13,6 +13,7 @@ from nfold.errors import InputError
 from nfold.exact import Exact, exact, shown, tidy
 from nfold.limits import MAX_DECIDE_CELLS, MAX_DECIDE_ROWS
 from nfold.mcip import MCIP
+from nfold.pacing import Stopped
 from nfold.result import Result
 from nfold.scheduling.bounds import simple_bound
 from nfold.scheduling.check import check_layout
@@ -21,6 +22,7 @@ from nfold.scheduling.layout import Layout
 from nfold.scheduling.models import PIPELINES
 from nfold.scheduling.models.grid import Grid, Refuted
 from nfold.scheduling.result import Schedule, StoppedBy
+from nfold.scheduling.steps import within_limits
 from nfold.scheduling.trial import Trial
 
 # From this many global rows on, the far smaller programs with containers are tried first.
@@ -28,6 +30,7 @@ _ROWS_FOR_CONTAINERS = 200
 # Below this ε the class model's machines have over 10⁸ units, and rounding alone takes seconds.
 _LEAST_CLASS_EPSILON = Fraction(1, 40)
 _LEAST_EPSILON = Fraction(1, 1000)
+_CUT_SHORT = "the run ended before the MCIP was solved"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -96,7 +99,7 @@ def decide(
     run = Run(time_limit=time_limit, memory_limit=memory_limit, threads=threads, seed=seed)
     factor = PIPELINES[instance.model].guarantee(eps, 1 + 2 * eps if containers else Fraction(1))
     guarantee = tidy(factor * target * instance._jobs.unit)
-    with run:
+    with run, within_limits(instance._jobs, run.control):
         try:
             for trial, may_schedule, may_refute in _trials(instance, target, eps, containers):
                 decision = _solve(instance, trial, guarantee, run)
@@ -105,6 +108,10 @@ def decide(
                     break
         except Refuted as reason:
             decision = Decision(status="refuted", guarantee=guarantee, reason=str(reason))
+        except Stopped as stop:
+            decision = Decision(
+                status="unknown", guarantee=guarantee, reason=_CUT_SHORT, stopped_by=stop.limit
+            )
     if decision.schedule is not None and decision.schedule.makespan > guarantee:
         raise RuntimeError("The schedule misses its guarantee. This is a bug; please report it.")
     return run.finish(decision)
@@ -203,7 +210,7 @@ def _solve(instance: Instance, trial: Trial, guarantee: Exact, run: Run) -> Deci
     elif trial.refutes(answer):
         status, reason = "refuted", "the MCIP has no solution that leaves the free space L"
     else:
-        status, reason = "unknown", "the run ended before the MCIP was solved"
+        status, reason = "unknown", _CUT_SHORT
     return Decision(
         status=status,
         guarantee=guarantee,

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 from nfold import _core
@@ -13,6 +15,7 @@ from nfold.control import Progress, Run
 from nfold.errors import InputError
 from nfold.exact import Exact, exact, shown, tidy
 from nfold.limits import MIN_EPS
+from nfold.pacing import Stopped, limit_reached, obeying, poll
 from nfold.scheduling.bounds import quick_bounds, simple_bound
 from nfold.scheduling.exhaustive import ExhaustivePacking, ExhaustiveSplitting
 from nfold.scheduling.incumbent import Incumbent
@@ -21,7 +24,7 @@ from nfold.scheduling.polish import LocalSearch, Refinement, Resequencing, tidy_
 from nfold.scheduling.result import Schedule, StoppedBy
 from nfold.scheduling.search import mcip_steps
 from nfold.scheduling.start import starting_layout
-from nfold.scheduling.steps import Account, may_finish_up, take_turns
+from nfold.scheduling.steps import Account, take_turns, within_limits
 
 # The work that local search has before the MCIP begins. It is enough for easy instances.
 _HEAD_START = 1e7
@@ -87,14 +90,19 @@ def schedule(
     goal = _goal(eps, instance, endless)
     jobs = instance._jobs
     with run:
-        incumbent = Incumbent(jobs, goal, starting_layout(jobs), *simple_bound(jobs), run.report)
-        stopped_by = _auto(incumbent, run, endless) if method == "auto" else _eptas(incumbent, run)
+        report = partial(_report, run)
+        incumbent = Incumbent(jobs, goal, starting_layout(jobs), *simple_bound(jobs), report)
+        try:
+            with within_limits(jobs, run.control):
+                stopped_by = (_auto if method == "auto" else _eptas)(incumbent, run, endless)
+        except Stopped as stop:
+            stopped_by = stop.limit
         answer = Schedule(
             instance,
             incumbent.layout,
             goal,
             tidy(incumbent.bound * jobs.unit),
-            stopped_by,
+            "goal" if incumbent.done else stopped_by,
             incumbent.schedule_source,
             incumbent.bound_source,
             run.control.elapsed,
@@ -116,30 +124,38 @@ def _goal(eps: object, instance: Instance, endless: bool) -> Exact:
     return goal
 
 
-def _eptas(incumbent: Incumbent, run: Run) -> StoppedBy:
+def _report(run: Run, makespan: Exact, bound: Exact, source: str) -> None:
+    with obeying(None):  # a callback may use nfold itself
+        run.report(makespan, bound, source)
+
+
+def _eptas(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
     bounding, diving = mcip_steps(incumbent, run.seed)
-    return take_turns(incumbent, run.control, [Account(bounding), Account(diving)])
+    return take_turns(incumbent, run.control, [Account(bounding), Account(diving)], endless)
 
 
 def _auto(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
     control, seed, jobs = run.control, run.seed, incumbent.jobs
     for bound in quick_bounds(jobs):
         incumbent.offer_bound(*bound)
-        if incumbent.makespan == incumbent.bound or not may_finish_up(incumbent, control):
+        if incumbent.makespan == incumbent.bound:
             break
+        poll()
     bounding, diving = mcip_steps(incumbent, seed)
-    head_start = _HEAD_START + _HEAD_START_PER_JOB * jobs.n
     scale = min(max(1, math.sqrt(min(jobs.m, jobs.n) / _MACHINES_IN_CACHE)), _MOST_SCALE)
+    head_start = (_HEAD_START + _HEAD_START_PER_JOB * jobs.n) * scale
     accounts = [
         Account(LocalSearch(incumbent, seed, gives_up=endless), share=scale**-2),
         Account(ExhaustivePacking(incumbent), share=0.7),
         Account(ExhaustiveSplitting(incumbent)),
         Account(Resequencing(incumbent, seed), share=0.5, spent=head_start),
         Account(bounding, spent=head_start),
-        Account(diving, share=0.3 * scale, spent=4 * head_start / scale),
+        Account(diving, share=0.3 * scale, spent=head_start * max(1, 4 / scale**2)),
         Account(Refinement(incumbent, seed), share=2),
     ]
-    stopped_by = take_turns(incumbent, control, accounts)
-    if may_finish_up(incumbent, control):
-        tidy_up(incumbent, _core.Control(_SECONDS_TO_TIDY) if control.check() else control, seed)
-    return "goal" if incumbent.done else stopped_by
+    stopped_by = take_turns(incumbent, control, accounts, endless)
+    with suppress(Stopped, MemoryError):
+        poll()
+        over = limit_reached(control)
+        tidy_up(incumbent, _core.Control(_SECONDS_TO_TIDY) if over else control, seed)
+    return stopped_by

@@ -14,7 +14,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from nfold.scheduling.jobs import Indices, Jobs, sum_by, times, wholes
+from nfold.pacing import paced, poll
+from nfold.scheduling.jobs import Indices, Jobs, renumbered, sum_by, times, wholes
 from nfold.scheduling.layout import Layout
 
 Piece = tuple[int, int, int]  # job, machine, amount
@@ -37,22 +38,25 @@ def balanced(
 class _Forest:
     def __init__(self, jobs: Jobs, job: Indices, machine: Indices, own: Mapping[int, int]) -> None:
         self.jobs, self.own = jobs, own
-        used, machine = np.unique(machine, return_inverse=True)
+        used, machine = renumbered(machine)
         self.machines = len(used)
+        poll()
         is_split = np.bincount(job, minlength=jobs.n) > 1
         is_split[list(own)] = True
         split = is_split[job]
         self.whole_job, self.whole_machine = job[~split], machine[~split]
         self.fixed = sum_by(self.whole_machine, (jobs.p + jobs.s)[self.whole_job], len(used))
         self.base: list[int] = self.fixed.tolist()
-        self.time = {j: (int(jobs.p[j]), int(jobs.s[j])) for j in np.flatnonzero(is_split).tolist()}
+        poll()
+        lengths = zip(jobs.p[is_split].tolist(), jobs.s[is_split].tolist(), strict=True)
+        self.time = dict(paced(zip(np.flatnonzero(is_split).tolist(), lengths, strict=True)))
         self.upwards = _bottom_up(job[split].tolist(), machine[split].tolist())
 
     def least_makespan(self) -> Fraction:
         """Newton's method. An overflow shows work that is confined to some machines; T is raised
         to their average load, which no amounts can beat."""
         least = max(self.base, default=0)
-        for p, s in self.time.values():
+        for p, s in paced(self.time.values()):
             least = max(least, p + 2 * s if self.jobs.model == "preemptive" else s)
         T = Fraction(least)
         while (raised := self._highest_average(T)) > T:
@@ -63,7 +67,7 @@ class _Forest:
         top, bottom = T.numerator, T.denominator
         # A machine's load is work − count·T, where count is how many full machines are below it.
         work, count = self.base.copy(), [0] * self.machines
-        for j, home, below in self.upwards:
+        for j, home, below in paced(self.upwards):
             p, s = self.time[j]
             full = self.own.get(j, 0)
             rest = p + full * s
@@ -74,7 +78,7 @@ class _Forest:
             if rest * bottom > full * top:
                 work[home] += rest
                 count[home] += full
-        for load, below_it in zip(work, count, strict=True):
+        for load, below_it in paced(zip(work, count, strict=True)):
             if load * bottom > (below_it + 1) * top:
                 top, bottom = load, below_it + 1
         return Fraction(top, bottom)
@@ -84,7 +88,7 @@ class _Forest:
         top, scale = T.numerator, T.denominator
         load = [value * scale for value in self.base]
         pieces, runs = [], []
-        for j, home, below in self.upwards:
+        for j, home, below in paced(self.upwards):
             rest, s = (value * scale for value in self.time[j])
             if rest and top > s and (own := self.own.get(j, 0)):
                 full, part = divmod(min(rest, own * (top - s)), top - s)
@@ -112,6 +116,7 @@ class _Forest:
             np.concatenate([wholes([x[k] for x in first]), whole[k], wholes([x[k] for x in last])])
             for k in range(3)
         )
+        poll()
         stacked = Layout.stacked(jobs, job, machine, amounts, repeat, scale)
         return _after_first_pieces(jobs, stacked, first) if first else stacked
 
@@ -119,11 +124,11 @@ class _Forest:
 def _bottom_up(job: list[int], machine: list[int]) -> list[tuple[int, int, list[int]]]:
     """Each job with its home and the machines below it, after all the jobs that are below it."""
     machines_of, jobs_on = defaultdict(list), defaultdict(list)
-    for j, i in zip(job, machine, strict=True):
+    for j, i in paced(zip(job, machine, strict=True)):
         machines_of[j].append(i)
         jobs_on[i].append(j)
     downwards = []
-    for root in list(jobs_on):
+    for root in paced(list(jobs_on)):
         waiting = [root]
         while waiting:
             home = waiting.pop()
@@ -144,7 +149,7 @@ def _ends(pieces: list[Piece]) -> tuple[list[Piece], list[Piece]]:
     ends: tuple[list[Piece], list[Piece]] = ([], [])
     end_of_job: dict[int, int] = {}
     end_on_machine: dict[int, int] = {}
-    for piece in reversed(pieces):  # from the roots down
+    for piece in paced(reversed(pieces)):  # from the roots down
         j, i, _ = piece
         end = 1 - end_of_job.get(j, end_on_machine.get(i, 0))
         end_of_job[j] = end_on_machine[i] = end
@@ -154,9 +159,11 @@ def _ends(pieces: list[Piece]) -> tuple[list[Piece], list[Piece]]:
 
 def _after_first_pieces(jobs: Jobs, stacked: Layout, first: list[Piece]) -> Layout:
     """Delays each job's last piece until its first one is done."""
+    poll()
     machine_of_first = np.full(jobs.n, -1)
     machine_of_first[[j for j, _, _ in first]] = [i for _, i, _ in first]
     is_first = machine_of_first[stacked.job] == stacked.machine
     ready = sum_by(stacked.job[is_first], stacked.end[is_first], jobs.n)[stacked.job]
     start = np.where(is_first, stacked.start, np.maximum(stacked.start, ready))
+    poll()
     return Layout.timed(jobs, stacked.job, stacked.machine, start, stacked.amount, stacked.scale)

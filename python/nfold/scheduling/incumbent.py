@@ -7,6 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from nfold.exact import Exact, tidy
+from nfold.pacing import poll
 from nfold.scheduling.attainable import Attainable
 from nfold.scheduling.check import check_layout
 from nfold.scheduling.jobs import Jobs
@@ -66,6 +67,7 @@ class Incumbent:
         if source == "mcip" and as_start:
             self.restored.append(layout)
             self.version += 1
+        poll()
         if _rank(layout) >= _rank(self.layout):
             return False
         makespan = check_layout(self.jobs, layout)

@@ -10,6 +10,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from nfold.pacing import poll
+
 Model: TypeAlias = Literal["class", "splittable", "preemptive"]
 Indices: TypeAlias = NDArray[np.int64]
 # Exact whole numbers: int64 where that is safe, and Python ints (dtype=object) otherwise.
@@ -53,26 +55,34 @@ def run_starts(*keys: NDArray[Any]) -> NDArray[np.bool_]:
     return starts
 
 
+def renumbered(values: Indices) -> tuple[Indices, Indices]:
+    """The values that occur, ascending, and each one's position among them. None is negative."""
+    if values.max(initial=0) > 4 * len(values):
+        return np.unique(values, return_inverse=True)
+    occurs = np.bincount(values) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[values]
+
+
 def grouped(index: Indices, size: int) -> tuple[Indices, list[int]]:
     """The positions in order of their index, and where each i up to `size` begins among them."""
     order = stable_order(index)
     return order, index[order].searchsorted(np.arange(size + 1)).tolist()
 
 
-def stable_order(*keys: Indices) -> Indices:
+def stable_order(*keys: Wholes) -> Indices:
     """The positions in order of the first key, then of the next, and last of themselves.
 
     Sorting numbers that end in their position is several times quicker than `np.lexsort`.
     """
-    count = len(keys[0])
-    widths = [int(key.max(initial=0)).bit_length() for key in keys]
-    if sum(widths) + count.bit_length() > 62 or any(key.min(initial=0) < 0 for key in keys):
-        return np.lexsort(keys[::-1]).astype(np.int64, copy=False)
-    packed = np.zeros(count, np.int64)
-    for key, width in zip(keys, widths, strict=True):
-        packed = packed << width | key
-    packed = np.sort(packed << count.bit_length() | np.arange(count))
-    return packed & (1 << count.bit_length()) - 1
+    order = np.arange(len(keys[0]), dtype=np.int64)
+    bits = len(order).bit_length()
+    for key in reversed(keys):
+        poll()
+        if key.dtype == object or largest(key).bit_length() + bits > 62:
+            order = order[np.argsort(key[order], kind="stable")]
+        else:
+            order = order[np.sort(key[order] << bits | np.arange(len(order))) & (1 << bits) - 1]
+    return order
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from nfold.pacing import poll
 from nfold.scheduling.jobs import (
     Indices,
     Jobs,
@@ -41,8 +42,10 @@ class Layout:
         """Class model: each machine runs its jobs in one batch for each class."""
         machine = np.asarray(machine_of_job, dtype=np.int64)
         job = stable_order(machine, jobs.classes)
+        poll()
         machine, classes, amount = machine[job], jobs.classes[job], jobs.p[job]
         setup = np.where(run_starts(machine, classes), jobs.s[classes], 0)
+        poll()
         start = _back_to_back(machine, setup + amount)
         return cls(job, machine, np.ones_like(job), start, setup, amount)
 
@@ -58,7 +61,9 @@ class Layout:
         repeat = np.ones_like(job) if repeat is None else np.asarray(repeat, dtype=np.int64)
         order = stable_order(machine)
         job, machine = job[order], machine[order]
+        poll()
         setup, amount = _summable(times(jobs.s[job], scale), wholes(amount)[order])
+        poll()
         start = _back_to_back(machine, setup + amount)
         return cls(job, machine, repeat[order], start, setup, amount, scale)
 
@@ -69,7 +74,8 @@ class Layout:
         """Each part's setup begins at the time given."""
         job, machine = np.asarray(job, dtype=np.int64), np.asarray(machine, dtype=np.int64)
         start, setup, amount = _summable(wholes(start), times(jobs.s[job], scale), wholes(amount))
-        order = np.lexsort((setup + amount, start, machine))
+        order = stable_order(machine, start, setup + amount)
+        poll()
         columns = (job, machine, np.ones_like(job), start, setup, amount)
         job, machine, repeat, start, setup, amount = (values[order] for values in columns)
         return cls(job, machine, repeat, start, setup, amount, scale)

@@ -10,10 +10,11 @@ from typing import Protocol
 import numpy as np
 
 from nfold import _core
+from nfold.pacing import Stopped, limit_reached, poll, require_memory
 from nfold.scheduling.floats import Floats
 from nfold.scheduling.forest import balanced
 from nfold.scheduling.incumbent import Incumbent
-from nfold.scheduling.jobs import Jobs
+from nfold.scheduling.jobs import Jobs, renumbered, run_starts
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.rebalance import forest_of
 from nfold.scheduling.sequence import improved
@@ -41,6 +42,9 @@ _RESEQUENCING_RUNS = 100
 _TIDYING_WORK = 2e6
 # The work that NumPy and Python do for each job when a schedule is made exact and checked.
 _WORK_PER_JOB = 1000
+# What an annealer and its exact schedule hold. Two annealers and the MCIP share the memory.
+_BYTES_PER_JOB, _BYTES_PER_CLASS = 250, 500
+_MEMORY_SHARE = 1 / 3
 
 
 class _Annealer(Protocol):
@@ -50,10 +54,16 @@ class _Annealer(Protocol):
 
     @property
     def core(self) -> _core.Annealing: ...
-    def start_from(self, layout: Layout) -> None: ...
+    def start_from(self, layout: Layout, control: _core.Control) -> None: ...
     def start_greedily(self, floor: Fraction, wrap: bool, control: _core.Control) -> bool: ...
     def reshape(self, sweeps: float, turn: Callable[[], _core.Control]) -> Iterator[bool]: ...
     def best(self) -> Layout: ...
+
+
+def _require(finished: bool, control: _core.Control) -> None:
+    """An annealer that a limit stopped while it took in a schedule is of no further use."""
+    if not finished:
+        raise Stopped(limit_reached(control) or "time_limit")
 
 
 class _SplitAnnealer:
@@ -62,19 +72,21 @@ class _SplitAnnealer:
         p, s = self.floats.of(jobs.p), self.floats.of(jobs.s)
         self.core = _core.SplitSearch(p, s, jobs.m, jobs.model == "preemptive", seed)
 
-    def start_from(self, layout: Layout) -> None:
+    def start_from(self, layout: Layout, control: _core.Control) -> None:
         visits = forest_of(self._jobs, layout)
         own = np.zeros(self._jobs.n)
         own[list(visits.own)] = list(visits.own.values())
-        machine = np.unique(visits.machine, return_inverse=True)[1]
+        machine = renumbered(visits.machine)[1]
         amount = self.floats.of(visits.amount, layout.scale)
         makespan = self.floats.time(layout.makespan)
-        self.core.start_from(_core.Pieces(visits.job, machine, amount, own, makespan))
+        poll()
+        pieces = _core.Pieces(visits.job, machine, amount, own, makespan)
+        _require(self.core.start_from(pieces, control), control)
 
     def start_greedily(self, floor: Fraction, wrap: bool, control: _core.Control) -> bool:
         pieces = self.core.greedy(self.floats.time(floor), wrap, control)
         if pieces is not None:
-            self.core.start_from(pieces)
+            _require(self.core.start_from(pieces, control), control)
         return pieces is not None
 
     def reshape(self, sweeps: float, turn: Callable[[], _core.Control]) -> Iterator[bool]:
@@ -90,6 +102,7 @@ class _SplitAnnealer:
 class _ClassAnnealer:
     def __init__(self, jobs: Jobs, seed: int) -> None:
         self._jobs, self.floats = jobs, Floats(jobs)
+        poll()
         p, s, work = map(self.floats.of, (jobs.p, jobs.s, jobs.class_work))
         machines = min(jobs.m, jobs.n)
         self.core = _core.ClassSearch(p, s, jobs.classes, machines, seed)
@@ -97,17 +110,18 @@ class _ClassAnnealer:
         self._followed = math.inf
         self._fluid_tries = 2 if jobs.n >= _JOBS_OF_A_FLUID * len(jobs.s) > _JOBS_OF_A_FLUID else 0
 
-    def start_from(self, layout: Layout) -> None:
+    def start_from(self, layout: Layout, control: _core.Control) -> None:
         machine = np.empty(self._jobs.n, dtype=np.int64)
-        machine[layout.job] = np.unique(layout.machine, return_inverse=True)[1]
-        self.core.start_from(machine)
+        machine[layout.job] = np.cumsum(run_starts(layout.machine)) - 1
+        poll()
+        _require(self.core.start_from(machine, control), control)
 
     def start_greedily(self, floor: Fraction, wrap: bool, control: _core.Control) -> bool:
         """Schedules each class as one splittable job, and then follows that with whole jobs."""
         pieces = self._fluid.greedy(self.floats.time(floor), wrap, control)
         if pieces is not None:
-            self.core.follow(pieces)
-            self._fluid.start_from(pieces)
+            _require(self.core.follow(pieces, control), control)
+            _require(self._fluid.start_from(pieces, control), control)
         return pieces is not None
 
     def reshape(self, sweeps: float, turn: Callable[[], _core.Control]) -> Iterator[bool]:
@@ -121,7 +135,8 @@ class _ClassAnnealer:
             1 - _WORTH_FOLLOWING
         ):
             self._followed = self._fluid.best_makespan
-            self.core.follow(self._fluid.best())
+            control = turn()
+            _require(self.core.follow(self._fluid.best(), control), control)
         else:
             self._fluid_tries -= 1
 
@@ -130,6 +145,7 @@ class _ClassAnnealer:
 
 
 def _annealer(jobs: Jobs, seed: int) -> _Annealer:
+    require_memory(_BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s), _MEMORY_SHARE)
     return _ClassAnnealer(jobs, seed) if jobs.model == "class" else _SplitAnnealer(jobs, seed)
 
 
@@ -155,7 +171,8 @@ class _Polishing(Resumable):
     def _offer(self, annealer: _Annealer, source: str) -> None:
         makespan = annealer.core.best_makespan
         to_beat = annealer.floats.time(self.incumbent.makespan)
-        if makespan < self._offered and makespan <= to_beat and self.may_finish_up():
+        if makespan < self._offered and makespan <= to_beat:
+            poll()
             self.incumbent.offer_schedule(annealer.best(), source)
             self.control.check(_WORK_PER_JOB * self.incumbent.jobs.n)
         self._offered = min(self._offered, makespan)
@@ -185,7 +202,7 @@ class LocalSearch(_Polishing):
             yield from self._cool(annealer)
             sweeps *= _GROWTH
             if annealer.floats.time(incumbent.makespan) < self._offered * (1 - 1e-9):
-                annealer.start_from(incumbent.layout)  # another step is ahead
+                annealer.start_from(incumbent.layout, self.control)  # another step is ahead
 
 
 class Refinement(_Polishing):
@@ -200,7 +217,7 @@ class Refinement(_Polishing):
             while not incumbent.restored:
                 yield False
             annealer = annealer or _annealer(incumbent.jobs, self._seed + 1)
-            annealer.start_from(incumbent.restored.pop())
+            annealer.start_from(incumbent.restored.pop(), self.control)
             annealer.core.squeeze(_SQUEEZING_SWEEPS, _COLD)
             yield from self._cool(annealer)
             annealer.core.reheat(round(sweeps), _WARM)
@@ -228,6 +245,9 @@ def tidy_up(incumbent: Incumbent, control: _core.Control, seed: int) -> None:
     if layout.total_setup == int(jobs.s.sum()) and layout.pieces == jobs.n:
         return
     annealer = _annealer(jobs, seed)
-    annealer.start_from(layout)
-    annealer.core.tidy(control.limited(work=_TIDYING_WORK * (1 + jobs.n / 1000)))
+    poll()
+    annealer.start_from(layout, control)
+    work = _TIDYING_WORK * (1 + jobs.n / 1000)
+    _require(annealer.core.tidy(control.limited(work=work)), control)
+    poll()
     incumbent.offer_schedule(annealer.best(), incumbent.schedule_source)

@@ -9,6 +9,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from nfold.pacing import paced, poll
 from nfold.scheduling.forest import Piece, balanced
 from nfold.scheduling.jobs import Indices, Jobs, Wholes, wholes
 from nfold.scheduling.layout import Layout
@@ -44,6 +45,7 @@ def rebalance(jobs: Jobs, layout: Layout) -> Layout:
 
 def _one_pass(jobs: Jobs, layout: Layout) -> Layout:
     visits = forest_of(jobs, layout)
+    poll()
     if jobs.model == "splittable" or _are_paths(visits):
         return balanced(jobs, visits.job, visits.machine, visits.own)
     return retimed(jobs, layout)
@@ -53,11 +55,11 @@ def forest_of(jobs: Jobs, layout: Layout) -> Visits:
     """Some of the layout's visits, with amounts that load no machine more."""
     shared = (np.bincount(layout.job)[layout.job] > 1) | (layout.repeat > 1)
     columns = (layout.job, layout.machine, layout.amount, layout.repeat)
-    rows = list(zip(*(column[shared].tolist() for column in columns), strict=True))
+    rows = list(paced(zip(*(column[shared].tolist() for column in columns), strict=True)))
     pieces, own = _without_repeats(rows)
     pieces = _without_cycles(jobs, pieces)
     job, machine, amount = (
-        np.concatenate([columns[k][~shared], wholes([piece[k] for piece in pieces])])
+        np.concatenate([columns[k][~shared], wholes([piece[k] for piece in paced(pieces)])])
         for k in range(3)
     )
     return Visits(job.astype(np.int64), machine.astype(np.int64), amount, own)
@@ -73,7 +75,7 @@ def _without_repeats(rows: list[tuple[int, int, int, int]]) -> tuple[list[Piece]
     """Wraps the jobs of equal machines around them, so that most of them keep a single job."""
     pieces: list[Piece] = []
     own: Counter[int] = Counter()
-    for (machine, repeat), group in groupby(rows, itemgetter(1, 3)):
+    for (machine, repeat), group in groupby(paced(rows), itemgetter(1, 3)):
         parts = [(j, amount) for j, _, amount, _ in group]
         room = sum(amount for _, amount in parts)
         if repeat == 1 or not room:
@@ -96,7 +98,7 @@ def _without_repeats(rows: list[tuple[int, int, int, int]]) -> tuple[list[Piece]
 def _without_cycles(jobs: Jobs, pieces: list[Piece]) -> list[Piece]:
     """Pushes work around each cycle until one of its pieces is empty. All sums stay the same."""
     amounts: defaultdict[tuple[int, int], int] = defaultdict(int)
-    for j, i, amount in pieces:
+    for j, i, amount in paced(pieces):
         amounts[j, i] += amount
     parent: dict[int, int] = {}  # machine i is the node i, and job j the node ~j
 
@@ -109,7 +111,7 @@ def _without_cycles(jobs: Jobs, pieces: list[Piece]) -> list[Piece]:
     def visit(a: int, b: int) -> tuple[int, int]:
         return (~a, b) if a < 0 else (~b, a)
 
-    for j, i in list(amounts):
+    for j, i in paced(list(amounts)):
         for child, above in pairwise(path_to_root(~j)):  # makes the job the root of its tree
             parent[above] = child
         parent.pop(~j, None)
@@ -128,4 +130,4 @@ def _without_cycles(jobs: Jobs, pieces: list[Piece]) -> list[Piece]:
                 continue
             del parent[path[emptied - 1]]
         parent[~j] = i
-    return [(j, i, amount) for (j, i), amount in amounts.items()]
+    return [(j, i, amount) for (j, i), amount in paced(amounts.items())]

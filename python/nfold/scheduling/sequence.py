@@ -10,7 +10,7 @@ from nfold import _core
 from nfold.pacing import paced
 from nfold.scheduling.floats import Floats
 from nfold.scheduling.forest import Piece
-from nfold.scheduling.jobs import Jobs
+from nfold.scheduling.jobs import Jobs, stable_order
 from nfold.scheduling.layout import Layout
 
 _MOST_PIECES = 80  # the linear program for the amounts then takes some milliseconds
@@ -49,9 +49,9 @@ def _exact_pieces(jobs: Jobs, found: list[tuple[int, int, float]], floats: Float
 
 
 def _pieces_in_order(layout: Layout) -> list[Piece]:
-    order = np.lexsort((layout.end, layout.start))
+    order = stable_order(layout.start, layout.end)
     columns = (layout.job, layout.machine, layout.amount)
-    return list(zip(*(column[order].tolist() for column in columns), strict=True))
+    return list(paced(zip(*(column[order].tolist() for column in columns), strict=True)))
 
 
 def earliest(jobs: Jobs, pieces: list[Piece], scale: int) -> Layout:

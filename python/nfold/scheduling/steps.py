@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
 from nfold import _core
+from nfold.pacing import Stopped, limit_reached, obeying, without_full_collections
 from nfold.scheduling.incumbent import Incumbent
+from nfold.scheduling.jobs import Jobs
 from nfold.scheduling.result import StoppedBy
 
 # A step that closes this much of what is left of the gap counts as moving.
@@ -19,8 +23,9 @@ _WORK_OF_A_TURN = 200_000
 # The work in one turn of a search that can stop anywhere: this, and so much for each job.
 _SLICE = 2e7
 _SLICE_PER_JOB = 4000
-# Up to this many jobs, a schedule is made exact and checked within a tenth of a second.
+# Up to this many jobs, a schedule that is under way at a limit has so many seconds to be finished.
 _FEW_JOBS = 30_000
+_GRACE = 0.1
 
 
 class Step(Protocol):
@@ -50,13 +55,16 @@ class Resumable:
         """The run's control, limited to one turn."""
         return self.control.limited(work=_SLICE + _SLICE_PER_JOB * self.incumbent.jobs.n)
 
-    def may_finish_up(self) -> bool:
-        return may_finish_up(self.incumbent, self.control)
 
-
-def may_finish_up(incumbent: Incumbent, control: _core.Control) -> bool:
-    """Whether there is time to work out one more schedule: the run goes on, or that is quick."""
-    return incumbent.jobs.n <= _FEW_JOBS or control.check() is None
+@contextmanager
+def within_limits(jobs: Jobs, control: _core.Control) -> Iterator[None]:
+    """Inside, long work in Python raises Stopped once the run is over."""
+    if jobs.n <= _FEW_JOBS:
+        with obeying(control, _GRACE):
+            yield
+    else:
+        with obeying(control), without_full_collections():
+            yield
 
 
 @dataclass
@@ -70,14 +78,20 @@ class Account:
     idle_at: int = -1  # the incumbent's version
 
 
-def take_turns(incumbent: Incumbent, control: _core.Control, accounts: list[Account]) -> StoppedBy:
-    """Gives each step work in proportion to its share, and more while it narrows the gap."""
-    now = 0.0
+def take_turns(
+    incumbent: Incumbent, control: _core.Control, accounts: list[Account], endless: bool = False
+) -> StoppedBy:
+    """Gives each step work in proportion to its share, and more while it narrows the gap.
+
+    A step that has no memory to go on is dropped. The others may then never close the gap, so in an
+    `endless` run they get only as much work again as has been done.
+    """
+    now, last = 0.0, math.inf
     while not incumbent.done:
-        if (limit := control.check()) is not None:
-            return "time_limit" if limit == "work_limit" else limit
+        if limit := limit_reached(control):
+            return limit
         ready = [account for account in accounts if account.idle_at != incumbent.version]
-        if not ready:
+        if not ready or control.work > last:
             return "memory_limit"
         account = min(ready, key=lambda account: account.spent)
         now = max(now, account.spent)  # a step saves nothing up while it is idle
@@ -87,6 +101,12 @@ def take_turns(incumbent: Incumbent, control: _core.Control, accounts: list[Acco
                 account.idle_at = incumbent.version
         except MemoryError:
             return "memory_limit"
+        except Stopped as stop:
+            if stop.limit != "memory_limit":
+                return stop.limit
+            accounts = [other for other in accounts if other is not account]
+            if endless:
+                last = min(last, 2 * control.work + _SLICE + _SLICE_PER_JOB * incumbent.jobs.n)
         moving = (incumbent.makespan - incumbent.target) / distance < 1 - _MOVING
         account.favour = _MOST_FAVOUR if moving else max(1.0, account.favour / 2)
         work = control.work - work + _WORK_OF_A_TURN

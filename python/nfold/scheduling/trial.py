@@ -11,6 +11,7 @@ from nfold.engine import Answer, run_core
 from nfold.mcip import Solution
 from nfold.mcip.effort import Effort, estimate
 from nfold.mcip.formulation import Formulation
+from nfold.pacing import poll, require_memory
 from nfold.scheduling.jobs import Jobs
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.models import PIPELINES
@@ -20,6 +21,9 @@ from nfold.scheduling.models.grid import Grid
 _WORK_PER_JOB = 300
 _WORK_PER_OBJECT = 5_000
 _WORK_PER_FORM = 50_000
+# What Python holds while it simplifies, dives and restores, and the part of the memory it may take.
+_BYTES_PER_JOB, _BYTES_PER_CLASS = 250, 1500
+_MEMORY_SHARE = 1 / 2
 
 
 def solve_formulation(
@@ -47,6 +51,8 @@ class Trial:
 
     def __init__(self, jobs: Jobs, grid: Grid, spare: bool = False) -> None:
         self.grid, self._jobs, self._pipeline = grid, jobs, PIPELINES[jobs.model]
+        poll()
+        require_memory(_BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s), _MEMORY_SHARE)
         self.simplified = self._pipeline.simplify(jobs, grid)
         self.machines: int = self.simplified.machines
         extra = self.machines // 4 + 2 if spare else 0

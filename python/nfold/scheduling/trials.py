@@ -50,9 +50,10 @@ class Trials:
             self._seed += 1
             answer = trial.solve(self.control, work, seed=self._seed, **start, **options)
             self._offer(trial, answer)
-            if memory := _Memory.of(trial.formulation, answer):
-                start = {"prices": memory.prices, "columns": memory.columns}
-                self._memory = self._memory if trial.grid.layer else memory
+            self._memory = _Memory.of(trial.formulation, answer) or self._memory
+            if answer.outcome.prices and not answer.outcome.farkas:
+                columns = [(brick, point) for brick, point, _ in answer.outcome.mixture]
+                start = {"prices": _prices(answer), "columns": columns}
             yield
             rounds, work = rounds - 1, 2 * work
             if answer.outcome.stopped_by != "work_limit" or not rounds or self.incumbent.done:
@@ -105,31 +106,35 @@ class Trials:
 class _Memory:
     """The end of one relaxation, as a start for another with a different T or grid."""
 
-    formulation: Formulation
+    sizes: Any  # of the slots, as parts of a machine
     prices: list[float]
-    columns: list[tuple[int, Ints]]
+    markup: Any  # of each slot's price over that of plain area
+    configurations: list[Ints]
 
     @classmethod
     def of(cls, formulation: Formulation, answer: Answer) -> _Memory | None:
         outcome = answer.outcome
-        if not outcome.prices or outcome.farkas:
+        if not outcome.prices or outcome.farkas or not isinstance(formulation.rows, SizeRows):
             return None
-        prices = [price / outcome.denominator for price in outcome.prices]
-        return cls(formulation, prices, [(brick, point) for brick, point, _ in outcome.mixture])
+        prices, sizes = _prices(answer), _sizes(formulation)
+        markup = np.divide(prices[: len(sizes)], formulation.rows.shares(formulation.keys))
+        return cls(sizes, prices, markup, [x for brick, x, _ in outcome.mixture if brick == 0])
 
     def recall(self, formulation: Formulation) -> dict[str, Any]:
-        """Sizes are compared as parts of a machine."""
-        old, new = _sizes(self.formulation), _sizes(formulation)
+        old, new = self.sizes, _sizes(formulation)
         if not len(old):
             return {}
-        markup = np.divide(self.prices[: len(old)], self.formulation.area_prices()[: len(old)])
         prices = np.array(formulation.area_prices())
-        prices[: len(new)] *= np.interp(new, old, markup)
+        prices[: len(new)] *= np.interp(new, old, self.markup)
         # Each slot shrinks to a size that still occurs, so a configuration still fits.
         slot = new.searchsorted(old * (1 + 1e-9))
-        slots = (np.bincount(slot, x[:-1], len(new) + 1) for k, x in self.columns if k == 0)
+        slots = (np.bincount(slot, x[:-1], len(new) + 1) for x in self.configurations)
         columns = [(0, np.append(counts[1:], 1).astype(np.int64)) for counts in slots]
         return {"prices": prices.tolist(), "columns": columns}
+
+
+def _prices(answer: Answer) -> list[float]:
+    return [price / answer.outcome.denominator for price in answer.outcome.prices]
 
 
 def _sizes(formulation: Formulation) -> Any:

@@ -108,6 +108,7 @@ def _with_fine_grain(jobs: Jobs, grid: Grid, rows: int) -> Grid:
         work = np.minimum(work, 1 + jobs.n * np.maximum(0, 0.5 - setup))
     poll()
     few = len(np.unique(setup)) <= _FEW_SETUPS
+    poll()
     _, table = np.unique(setup if few else np.floor(2 * rows * setup), return_inverse=True)
     cells = np.zeros(len(table))
     np.maximum.at(cells, table, work * np.minimum(work, 1 - setup))

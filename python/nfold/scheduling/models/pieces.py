@@ -10,7 +10,7 @@ import numpy as np
 
 from nfold.mcip import BasicObject, Module, Solution
 from nfold.pacing import paced, poll
-from nfold.scheduling.jobs import Indices, Wholes
+from nfold.scheduling.jobs import Indices, Wholes, renumbered
 from nfold.scheduling.models.grid import Simplified
 
 Content: TypeAlias = list[dict[int, int]]  # for each machine, the amount of each job on it
@@ -29,9 +29,9 @@ def objects_of(make: Callable[..., BasicObject], *columns: Wholes) -> list[Basic
     """An object for each row of the columns. Equal rows share one."""
     kind: Indices = np.zeros(len(columns[0]), np.int64)
     for column in columns:
-        values, number = np.unique(column.astype(np.int64), return_inverse=True)
+        values, number = renumbered(column.astype(np.int64))
         poll()
-        kind = np.unique(kind * len(values) + number, return_inverse=True)[1]
+        kind = renumbered(kind * len(values) + number)[1]
         poll()
     example = np.zeros(kind.max(initial=-1) + 1, np.int64)
     example[kind] = np.arange(len(kind))

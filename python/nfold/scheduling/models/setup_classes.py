@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from nfold.mcip import MCIP, BasicObject, Batches, Module
 from nfold.mcip.subsets import MOST_JOBS_TO_LIST
 from nfold.pacing import poll
-from nfold.scheduling.jobs import Indices, Jobs, Wholes, sum_by
+from nfold.scheduling.jobs import Indices, Jobs, Wholes, renumbered, sum_by
 from nfold.scheduling.models.batches import restore as restore
 from nfold.scheduling.models.grid import GeometricSizes, Grid, refute_long_jobs
 from nfold.scheduling.models.rounded_classes import RoundedClasses, SimplifiedClasses
@@ -105,7 +105,7 @@ def _round_as_the_paper(
     job: Indices, classes: Indices, setup: Wholes, work: Wholes, grid: Grid
 ) -> RoundedClasses:
     """The last three steps, for the jobs that are kept. `setup` is that of every class."""
-    index, owner = _numbered(classes, len(setup))
+    index, owner = renumbered(classes)
     raised = raise_small_setups(setup[index], grid)
     tiny, placeholders = replace_tiny_jobs(owner, work, len(index), grid)
     length = np.where(tiny, 0, round_geometrically(work, grid.tiny_job, grid))
@@ -149,7 +149,7 @@ def _round_as_fitted(
     length[alone] = np.maximum(1, grid.count(extra + work[alone], step)) * step
     source, batch = np.append(np.arange(count), classes[alone]), classes.copy()
     batch[alone] = count + np.arange(len(alone))
-    used, owner = _numbered(batch, len(source))
+    used, owner = renumbered(batch)
     index = source[used]
     columns = (values[index].astype(np.int64) for values in (setups, placeholders, grains))
     return RoundedClasses(job, owner, length.astype(np.int64), index, *columns)
@@ -157,12 +157,6 @@ def _round_as_fitted(
 
 def _marks(chosen: frozenset[int], size: int) -> NDArray[np.bool_]:
     return np.bincount(np.fromiter(chosen, np.int64, len(chosen)), minlength=size) > 0
-
-
-def _numbered(values: Indices, size: int) -> tuple[Indices, Indices]:
-    """The numbers below `size` that occur, and each value's position among them."""
-    occurs = np.bincount(values, minlength=size) > 0
-    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[values]
 
 
 def fine_grain(grid: Grid) -> int:
