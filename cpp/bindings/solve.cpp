@@ -4,6 +4,7 @@
 
 #include "bindings/bindings.hpp"
 #include "bindings/numbers.hpp"
+#include "relaxation/master_lp.hpp"
 
 namespace py = pybind11;
 
@@ -122,7 +123,8 @@ Answer solve_model(const Model& model, const Control& control, const std::string
                    const std::optional<Integer>& enough, const std::optional<FlatArray>& start_x,
                    const CopyList& start_copies, const std::vector<double>& prices,
                    const std::vector<std::pair<std::size_t, FlatArray>>& columns,
-                   std::uint64_t seed, const std::string& kernel, const py::object& progress) {
+                   std::uint64_t seed, const std::string& kernel, const py::object& progress,
+                   const py::object& on_master) {
   Options options{method_named(method), {gap.first, gap.second, cutoff, enough}};
   if (start_x) options.start = read_solution(model, *start_x, start_copies);
   if (prices.size() == model.b1.size()) options.prices = prices;
@@ -136,7 +138,13 @@ Answer solve_model(const Model& model, const Control& control, const std::string
       progress(incumbent.objective(), incumbent.bound(), source);
     };
   }
-  const Context context{control, kernel_named(kernel), seed};
+  Context context{control, kernel_named(kernel), seed};
+  if (!on_master.is_none()) {
+    context.on_master = [&on_master](MasterLp lp) {
+      const py::gil_scoped_acquire lock;
+      on_master(std::move(lp));
+    };
+  }
   const Outcome outcome = [&] {
     const py::gil_scoped_release unlock;
     return solve(model, options, context);
@@ -166,11 +174,23 @@ void bind_solve(py::module_& module) {
       .def_readonly("farkas", &Answer::farkas)
       .def_readonly("mixture", &Answer::mixture)
       .def_readonly("mixture_cost", &Answer::mixture_cost);
+  py::class_<MasterLp>(module, "MasterLp")
+      .def_readonly("rhs", &MasterLp::rhs)
+      .def_readonly("counts", &MasterLp::counts)
+      .def_readonly("cost", &MasterLp::cost)
+      .def_readonly("brick", &MasterLp::brick)
+      .def_readonly("is_open", &MasterLp::is_open)
+      .def_readonly("starts", &MasterLp::starts)
+      .def_readonly("rows", &MasterLp::rows)
+      .def_readonly("values", &MasterLp::values)
+      .def_readonly("objective", &MasterLp::objective)
+      .def_readonly("seconds", &MasterLp::seconds);
   const py::tuple nothing;
   module.def("solve", &solve_model, "model"_a, "control"_a, py::kw_only(), "method"_a = "auto",
              "gap"_a = py::make_tuple(0, 1), "cutoff"_a = py::none(), "enough"_a = py::none(),
              "start_x"_a = py::none(), "start_copies"_a = nothing, "prices"_a = nothing,
-             "columns"_a = nothing, "seed"_a = 0, "kernel"_a = "", "progress"_a = py::none());
+             "columns"_a = nothing, "seed"_a = 0, "kernel"_a = "", "progress"_a = py::none(),
+             "on_master"_a = py::none());
   module.def("kernels", [] {
     std::vector<std::string> names;
     for (const NamedKernel& kernel : kernels()) names.push_back(kernel.name);

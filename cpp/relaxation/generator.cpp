@@ -217,7 +217,15 @@ Verdict Generator<N>::run(const Goal& goal) {
   double trust = smooths ? kSmoothing : 1;
   std::vector<N> query(problem_.rows());
   for (int growths = 0, idle = 0, passes = 0;; ++passes) {
+    const bool is_watched = context_.on_master && !Master<N>::kIsExact;
+    const double began = is_watched ? context_.control.elapsed() : 0;
     const auto status = master_.optimize(context_.control);
+    if (is_watched && status == Master<N>::Status::optimal) {
+      const double seconds = context_.control.elapsed() - began;
+      MasterLp lp = master_.written_out();
+      lp.seconds = seconds;
+      context_.on_master(std::move(lp));
+    }
     if (status == Master<N>::Status::stalled) return Verdict::stalled;
     if (status == Master<N>::Status::unbounded) {
       const auto is_artificial = [&](const auto& term) {

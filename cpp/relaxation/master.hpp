@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "relaxation/factor.hpp"
+#include "relaxation/master_lp.hpp"
 #include "support/control.hpp"
 #include "support/rational.hpp"
 
@@ -52,6 +53,7 @@ class Master {
   bool is_artificial(int column) const { return column < 2 * rows_; }
   bool uses_artificials() const;
   N objective() const;
+  MasterLp written_out() const;
 
   // After "unbounded": the columns and their rates along which the objective falls for ever.
   const Terms<N>& endless_direction() const { return endless_; }

@@ -134,6 +134,29 @@ N Master<N>::objective() const {
   return sum;
 }
 
+template <class N>
+MasterLp Master<N>::written_out() const {
+  MasterLp lp;
+  std::vector<N> rhs = rhs_;
+  for (const BrickState& brick : bricks_) {
+    add_column_to(rhs, brick.key, brick.count);
+    lp.counts.push_back(approximate(brick.count));
+  }
+  for (const N& value : rhs) lp.rhs.push_back(approximate(value));
+  for (int index = 0; const Column& column : columns_) {
+    lp.cost.push_back(approximate(column.cost));
+    lp.brick.push_back(column.brick);
+    lp.is_open.push_back(column.is_priced || column.is_basic);
+    for (const auto& [row, value] : terms(index++)) {
+      lp.rows.push_back(row);
+      lp.values.push_back(approximate(value));
+    }
+    lp.starts.push_back(static_cast<int>(lp.rows.size()));
+  }
+  lp.objective = approximate(objective());
+  return lp;
+}
+
 // The keys take all copies, and the artificial columns make up the difference.
 template <class N>
 void Master<N>::start_afresh() {

@@ -1,6 +1,7 @@
 // The program as the search sees it: the whole of it, or what is left at a node or in a dive.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -67,11 +68,14 @@ struct Problem {
   }
 };
 
+struct MasterLp;
+
 // What every part of a search needs.
 struct Context {
   Control control;
   Kernel kernel;
   std::uint64_t seed;
+  std::function<void(MasterLp)> on_master = {};  // sees each master that is solved in doubles
 };
 
 }  // namespace nfold

@@ -82,6 +82,20 @@ class Outcome:
     mixture: list[tuple[int, _Ints, float]]
     mixture_cost: float | None
 
+class MasterLp:
+    """A master LP as it was just solved. See cpp/relaxation/master_lp.hpp."""
+
+    rhs: list[float]
+    counts: list[float]
+    cost: list[float]
+    brick: list[int]
+    is_open: list[int]
+    starts: list[int]
+    rows: list[int]
+    values: list[float]
+    objective: float
+    seconds: float
+
 def solve(
     model: Model,
     control: Control,
@@ -98,6 +112,7 @@ def solve(
     seed: int = 0,
     kernel: str = "",  # one of kernels(); the default is the fastest
     progress: Callable[[int | None, int | None, str], object] | None = None,  # best, bound, source
+    on_master: Callable[[MasterLp], object] | None = None,
 ) -> Outcome:
     """Raises OverflowError, with a message for the user, when a variable would pass LARGEST."""
 
