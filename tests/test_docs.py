@@ -31,11 +31,30 @@ def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("name", nfold.__all__)
-def test_a_public_name_has_a_docstring_whose_examples_run(name):
-    public = getattr(nfold, name)
+PUBLIC = {name: (module, name) for module in (nfold, nfold.mcip) for name in module.__all__}
+CLASSES = [getattr(*place) for place in PUBLIC.values() if inspect.isclass(getattr(*place))]
+
+
+@pytest.mark.parametrize(("module", "name"), PUBLIC.values(), ids=PUBLIC)
+def test_a_public_name_has_a_docstring_whose_examples_run(module, name):
+    public = getattr(module, name)
     assert public.__doc__ and not public.__doc__.startswith(f"{name}(")
-    assert not run(inspect.getdoc(public), name, {**vars(nfold), "nfold": nfold}).failed
+    assert not run(inspect.getdoc(public), name, {**vars(module), "nfold": nfold}).failed
+
+
+@pytest.mark.parametrize("public", CLASSES)
+def test_a_public_class_documents_each_method_and_attribute(public):
+    missing = []
+    for holder in (base for base in public.__mro__ if base.__module__.startswith("nfold")):
+        fields = inspect.get_annotations(holder)
+        for member in {*vars(holder), *fields}:
+            if member in fields:
+                documented = re.search(rf"\b{member}\b", public.__doc__)
+            else:
+                documented = getattr(public, member).__doc__
+            if not member.startswith("_") and not documented:
+                missing.append(member)
+    assert missing == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -65,6 +65,21 @@ def test_cpp_includes_point_down():
     assert [(a, b) for a, b in own if CPP_LAYERS.index(a) > CPP_LAYERS.index(b)] == []
 
 
+def test_only_support_and_the_kernels_depend_on_a_compiler_or_a_system():
+    # Reserved names, conditions and pragmas, vendors' attributes, and headers outside the standard.
+    special = re.compile(
+        r"\b_[_A-Z]\w+|\basm\b|\[\[\w+::|^\s*#\s*(if|pragma (?!once))|<(?!pybind11/)[\w/]+\.h>",
+        re.M,
+    )
+    found = {
+        path.relative_to(CPP).as_posix()
+        for path in CPP.rglob("*.?pp")
+        if special.search(re.sub(r'//.*|"[^"\n]*"', "", path.read_text("utf-8")))
+    }
+    assert "support/integer.hpp" in found
+    assert {name for name in found if not name.startswith("support/")} == {"bricks/kernels.cpp"}
+
+
 def test_importing_nfold_needs_numpy_alone():
     script = "import numpy, sys; old = {*sys.modules}; import nfold; print(*{*sys.modules} - old)"
     names = subprocess.check_output([sys.executable, "-c", script], text=True).split()

@@ -8,10 +8,11 @@ from typing import Any
 from nfold.errors import InputError
 from nfold.exact import Exact, shown, whole
 from nfold.formats import documents, workbook
+from nfold.formats.delimited import from_text
 from nfold.formats.headers import Headers
 from nfold.formats.job_rows import JobRows, TimeOptions, read_rows
 from nfold.formats.source import read_source
-from nfold.formats.table import Table, cell_text, from_columns, from_records, from_text
+from nfold.formats.table import Table, cell_text, from_columns, from_records
 from nfold.limits import MAX_MACHINES
 from nfold.scheduling.instance import Instance
 

@@ -9,12 +9,13 @@ from nfold.errors import InputError
 from nfold.exact import Exact, exact, parse, shown, whole
 from nfold.formats import documents, workbook
 from nfold.formats.certificates import Certificate, read_certificate
+from nfold.formats.delimited import from_text
 from nfold.formats.durations import SECONDS_IN, Notation
 from nfold.formats.headers import titles_of
 from nfold.formats.jobs import MODELS
 from nfold.formats.schedule_writer import FORMAT, TIMES, VERSION
 from nfold.formats.source import Source
-from nfold.formats.table import Table, cell_text, from_text, is_blank
+from nfold.formats.table import Table, cell_text, is_blank
 from nfold.limits import MAX_MACHINES
 from nfold.scheduling.result import Schedule
 

@@ -1,11 +1,8 @@
-"""Rows and columns, from delimited text or from records, with the place of every cell."""
+"""Rows and columns, with the place of every cell."""
 
-import csv
 import functools
-import io
 import itertools
 import operator
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -20,10 +17,8 @@ from nfold.limits import MAX_BLANK_ROWS, MAX_TABLE_CELLS
 Row: TypeAlias = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 HeaderScore: TypeAlias = Callable[[Sequence[Any]], int]  # how many wanted columns a row names
 
-_HEADER_WITHIN = 50  # filled rows; more would only let a data row pass for the header
+HEADER_WITHIN = 50  # filled rows; more would only let a data row pass for the header
 _SCORED_CELLS = 3 * 10**4  # filled ones in those rows; each takes microseconds to read as a title
-_DELIMITERS = ",;\t|"
-_SEP_LINE = re.compile(r'"?sep=([^"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _is_set = functools.partial(operator.is_not, None)  # a sheet's row may be thousands of Nones
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
@@ -81,16 +76,14 @@ def filled_rows(rows: Iterable[Row], name: str) -> Iterator[Row]:
 def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:
     """The best score among the first rows, and the index of the first row that has it."""
     scores, seen = [], 0
-    for _, cells in itertools.islice(rows, _HEADER_WITHIN):
+    for _, cells in itertools.islice(rows, HEADER_WITHIN):
         scores.append(score(cells))
         if (seen := seen + len(cells) - sum(map(is_blank, cells))) > _SCORED_CELLS:
             break
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
-def from_rows(
-    name: str, rows: list[Row], score: HeaderScore, row_word: str, delimiter: str = ""
-) -> Table:
+def from_rows(name: str, rows: list[Row], score: HeaderScore, row_word: str) -> Table:
     """Find the header among filled rows; what stands above it is a title."""
     if not rows:
         raise InputError(f"{name} is empty.")
@@ -98,106 +91,13 @@ def from_rows(
     header = [" ".join(cell_text(cell).split()) for cell in rows[at][1]]
     body, width = rows[at + 1 :], len(header)
     check_cells(name, width * len(body))
-    if delimiter and score(header):
-        _check_widths(name, header, body, delimiter)
     fitted = [
         row
         if len(row[1]) == width
         else (row[0], [*row[1][:width], *[None] * (width - len(row[1]))])
         for row in body
     ]
-    return Table(name, header, fitted, row_word, rows[:at], delimiter)
-
-
-def _check_widths(name: str, header: list[str], body: list[Row], delimiter: str) -> None:
-    """A stray delimiter, as in an unquoted 1,234, moves the rest of its row one column on."""
-    named = max(column for column, title in enumerate(header) if title) + 1
-    usual = max(len(header), min((len(cells) for _, cells in body), default=0))
-    for number, cells in body:
-        if len(cells) <= named:
-            continue
-        split = _split_number(cells[: named + 1]) if delimiter == "," else None
-        spills = not all(map(is_blank, cells[len(header) :]))
-        if spills or (split is not None and len(cells) > usual):
-            advice = f"A value that holds {delimiter!r} must be in double quotes."
-            if split is not None:
-                value = shown(",".join(cells[split : split + 2]))
-                advice = (
-                    f'If {value} in column "{header[split]}" or a value like it is one number, '
-                    "write it without the comma."
-                )
-            raise InputError(
-                f"{name}, line {number} has {len(cells)} cells, but the header has {named}: "
-                f"{shown(delimiter.join(cells))}. {advice}"
-            )
-
-
-def _split_number(cells: Sequence[str]) -> int | None:
-    """The column where two neighbouring cells are likeliest to be the halves of one number."""
-    pairs = [f"{left.strip()},{right.rstrip()}" for left, right in itertools.pairwise(cells)]
-    for pattern in (r"\d{1,3},\d{3}(\.\d+)?", r"\d+,\d+"):
-        for column, pair in enumerate(pairs):
-            if re.fullmatch(pattern, pair):
-                return column
-    return None
-
-
-def from_text(name: str, text: str, score: HeaderScore) -> Table:
-    """Delimited text. The delimiter is the one under which a row looks most like the header."""
-
-    def merit(delimiter: str) -> tuple[int, int]:
-        rows = _split(name, text[: 2**18], delimiter, strict=False)
-        first = list(itertools.islice(rows, _HEADER_WITHIN))
-        best, at = find_header(first, score)
-        return best, len(first[at][1]) if first else 0
-
-    if declared := _SEP_LINE.match(text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = max(_DELIMITERS, key=merit)
-    check_cells(name, text.count(delimiter) + text.count("\n"))
-    return from_rows(
-        name, list(_split(name, text, delimiter, strict=True)), score, "line", delimiter
-    )
-
-
-def _split(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
-    if strict and '"' in text:  # padding after a closing quote is no fault
-        text = re.sub(
-            f'(?<=[^"\n{re.escape(delimiter)}])" +(?={re.escape(delimiter)}|\n|$)', '"', text
-        )
-    reader = csv.reader(
-        io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict
-    )
-
-    def numbered() -> Iterator[Row]:
-        line = 1
-        try:
-            for cells in reader:
-                if reader.line_num > line and strict:
-                    _check_swallowed_rows(name, line, cells, delimiter)
-                yield line, cells
-                line = reader.line_num + 1
-        except csv.Error as error:
-            if strict:
-                raise InputError(
-                    f"{name}, line {line} cannot be split into cells ({error}). "
-                    "Check that every double quote that opens a cell also closes it."
-                ) from None
-
-    return filled_rows(numbered(), name)
-
-
-def _check_swallowed_rows(name: str, line: int, cells: list[str], delimiter: str) -> None:
-    """Two stray quotes on different lines make one cell of all the rows between them."""
-    for column, cell in enumerate(cells):
-        first, *rest = cell.split("\n")
-        ends_a_row = first.count(delimiter) == len(cells) - 1 - column
-        if rest and delimiter in cell and ends_a_row and rest[-1].count(delimiter) == column:
-            raise InputError(
-                f"{name}, line {line}: a double quote is not closed until line "
-                f"{line + len(rest)}, which makes one cell of {shown(cell)}. Close or remove it."
-            )
+    return Table(name, header, fitted, row_word, rows[:at])
 
 
 def from_records(name: str, records: Iterable[Any], score: HeaderScore) -> Table:

@@ -1,34 +1,28 @@
-"""Charts, drawn with Matplotlib. Each function returns the figure."""
+"""The Gantt chart."""
 
 import colorsys
-import io
 import re
 import warnings
-from collections.abc import Mapping, Sequence
 from decimal import ROUND_FLOOR
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nfold.control import Progress
-from nfold.extras import require
 from nfold.formats.numbers import percent, rounded_text
-from nfold.formats.output import check_destination, write_file
 from nfold.formats.schedule_writer import job_names
 from nfold.formats.source import FilePath
+from nfold.plot.figures import BOUND_INK, axes, finished
 from nfold.scheduling.result import Schedule
 
-_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _WIDTH, _TALLEST = 10.0, 13.0  # inches
 _ROW = 0.36  # inches, while all rows fit
-_DPI = 130
 _LABELLED_ROWS = 40  # with more, the rows are too low for the jobs' names
 _MOST_COUNTED_ROWS = 200  # with more, they are too low for any text
 _MOST_IN_LEGEND = 24
 _MOST_AS_VECTORS = 20_000  # bars; more make an SVG or PDF file too slow to open
 _NAME_POINTS = 8
-_INK, _BOUND_INK = "#222222", "#c1121f"
+_INK = "#222222"
 _FEW_COLOURS = (
     "#7fb2e5",
     "#f5b461",
@@ -42,12 +36,6 @@ _FEW_COLOURS = (
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC")
 
 
-def check_picture(path: FilePath) -> None:
-    """Refuse, before any work is done, a picture that could not be drawn or saved."""
-    check_destination(path, _SUFFIXES)
-    require("matplotlib")
-
-
 def gantt(plan: Schedule, path: FilePath | None, ax: Any = None, unit: str | None = None) -> Any:
     """A row for each machine, or for each run of machines that do the same."""
     instance, parts = plan.instance, list(plan.parts)
@@ -57,14 +45,14 @@ def gantt(plan: Schedule, path: FilePath | None, ax: Any = None, unit: str | Non
     )
     position = {label: k for k, label in enumerate(labels)}
     kinds = [position[instance.classes[p.job] if instance.classes else p.job] for p in parts]
-    ax = _axes(ax, path, height=min(max(1.6 + _ROW * len(rows), 3.0), _TALLEST))
+    ax = axes(ax, path, height=min(max(1.6 + _ROW * len(rows), 3.0), _TALLEST), width=_WIDTH)
     palette, names = _palette(len(labels)), job_names(instance)
 
     y = np.array([rows[p.machine, p.repeat] for p in parts], dtype=float)
     times = np.array([(p.start, p.setup, p.processing) for p in parts], dtype=float)
     start, setup, work = times.reshape(-1, 3).T
     _draw_parts(ax, y, start, setup, work, palette[kinds], roomy=len(rows) <= _LABELLED_ROWS)
-    ax.axvline(float(plan.lower_bound), color=_BOUND_INK, linestyle="--", linewidth=1.3)
+    ax.axvline(float(plan.lower_bound), color=BOUND_INK, linestyle="--", linewidth=1.3)
     ax.set_xlim(0, float(plan.makespan) * 1.02 or 1)
     ax.set_xlabel(f"time ({unit})" if unit else "time")
     _label_machines(ax, list(rows), instance.machines)
@@ -78,71 +66,7 @@ def gantt(plan: Schedule, path: FilePath | None, ax: Any = None, unit: str | Non
     _legend(ax, list(zip(titles, palette, strict=True)) if shown else [], bound)
     if len(rows) <= _LABELLED_ROWS:
         _write_names(ax, [names[p.job] for p in parts], y, start + setup, work)
-    return _finished(ax, path)
-
-
-def history(
-    states: Sequence[Progress], seconds: float, path: FilePath | None, ax: Any = None
-) -> Any:
-    """The best value and the bound, from the start of a run to its end."""
-    ax = _axes(ax, path, height=4.0, width=7.5)
-    for field, colour, style in (("best", "#1d5fa8", "-"), ("bound", _BOUND_INK, "--")):
-        known = [(s.seconds, float(v)) for s in states if (v := getattr(s, field)) is not None]
-        if known:
-            times, values = zip(*known, (max(seconds, known[-1][0]), known[-1][1]), strict=True)
-            changes = [k for k in range(len(known)) if not k or values[k] != values[k - 1]]
-            look = {"color": colour, "linestyle": style, "marker": "o", "markersize": 3.5}
-            ax.step(times, values, where="post", label=field, markevery=changes, **look)
-    ax.set(xlabel="seconds", xlim=(0, None))
-    ax.set_title("Best value and proven bound", loc="left", fontsize=11)
-    return _finished(_as_line_chart(ax), path)
-
-
-def by_machines(plans: Mapping[int, Schedule], path: FilePath, unit: str | None) -> Any:
-    """The makespan and its bound for each number of machines."""
-    ax = _axes(None, path, height=4.0, width=7.5)
-    makespans, bounds = np.array([(p.makespan, p.lower_bound) for p in plans.values()], float).T
-    ax.plot(list(plans), makespans, "o-", color="#1d5fa8", label="makespan")
-    ax.plot(list(plans), bounds, "--", color=_BOUND_INK, label="lower bound")
-    ax.set(xlabel="machines", ylabel=f"time ({unit})" if unit else "time", ylim=(0, None))
-    ax.xaxis.get_major_locator().set_params(integer=True)
-    return _finished(_as_line_chart(ax), path)
-
-
-def _as_line_chart(ax: Any) -> Any:
-    ax.ticklabel_format(useOffset=False)
-    ax.grid(alpha=0.25)
-    if ax.lines:
-        ax.legend(frameon=False)
-    return ax
-
-
-def _axes(ax: Any, path: FilePath | None, height: float, width: float = _WIDTH) -> Any:
-    if path is not None:
-        check_destination(path, _SUFFIXES)
-    if ax is not None:
-        return ax
-    require("matplotlib")
-    # pyplot shows a figure in a window or a notebook, and keeps it alive. A file needs neither.
-    if path is None:
-        from matplotlib.pyplot import figure as make
-    else:
-        from matplotlib.figure import Figure as make  # type: ignore[assignment]
-    ax = make(figsize=(width, height), layout="constrained").add_subplot()
-    ax.spines[["top", "right"]].set_visible(False)
-    return ax
-
-
-def _finished(ax: Any, path: FilePath | None) -> Any:
-    if path is not None:
-        picture = io.BytesIO()
-        with warnings.catch_warnings(record=True) as caught:  # one for each missing letter
-            warnings.simplefilter("always")
-            ax.figure.savefig(picture, format=check_destination(path, _SUFFIXES)[1:], dpi=_DPI)
-        if any("missing from" in str(warning.message) for warning in caught):
-            warnings.warn(f"{path}: no installed font has all letters of the names.", stacklevel=2)
-        write_file(path, picture.getvalue())
-    return ax.figure
+    return finished(ax, path)
 
 
 def _natural(label: object) -> str:
@@ -223,7 +147,7 @@ def _legend(ax: Any, classes: list[tuple[str, Any]], bound: str) -> None:
     handles = [
         *(Patch(facecolor=colour) for _, colour in classes),
         Patch(facecolor="#eeeeee", edgecolor="#555555", hatch="//////", linewidth=0),
-        Line2D([], [], color=_BOUND_INK, linestyle="--"),
+        Line2D([], [], color=BOUND_INK, linestyle="--"),
     ]
     in_column = max(int((ax.figure.get_figheight() - 0.9) / 0.19), 1)
     left = 1.12 if ax.texts else 1.005  # clear of the counts of repeated rows
