@@ -5,9 +5,13 @@ import resource
 import statistics
 import sys
 import time
+import timeit
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import nfold
 from bench.families.programs import FAMILIES
@@ -100,13 +104,36 @@ def ablation(options: argparse.Namespace, title: str, n: int, settings: dict[str
         print_row(f"{family}/{n}/{options.seed}", *(seconds(r, options.limit) for r in runs), gain)
 
 
+def pass_and_copy(family: str, n: int, seed: int) -> list[float]:
+    """On one thread: a pricing pass's seconds and GB/s, and the GB/s of copying a large array."""
+    program = nfold.Program(**FAMILIES[family](n, seed))
+    # Each of these reports follows a pass over all bricks, and also some work on the prices.
+    times = [s.seconds for s in nfold.solve(program, threads=1).history if s.source == "relaxation"]
+    one_pass = min(later - earlier for earlier, later in pairwise(times))
+    source, target = np.ones(2**25), np.ones(2**25)
+    copy = min(timeit.repeat(lambda: np.copyto(target, source), number=1, repeat=5))
+    # A pass reads each brick's record and costs, and reads and writes its point and its margin.
+    moved = n * (56 + 8 * program.t + 2 * (8 * program.t + 8))
+    return [one_pass, moved / one_pass / 1e9, 2 * source.nbytes / copy / 1e9]
+
+
+def bandwidth(options: argparse.Namespace) -> None:
+    print("\nOne pricing pass on one thread, against the memory's bandwidth\n")
+    print_head("instance", "seconds", "pass GB/s", "copy GB/s")
+    for family in options.families:
+        row = isolated(options.limit, pass_and_copy, family, options.large, options.seed)
+        print_row(f"{family}/{options.large}/{options.seed}", *(f"{x:.2f}" for x in row or []))
+
+
 def main() -> None:
-    parts = ["sizes", "kernels", "threads", "methods"]
+    parts = ["sizes", "kernels", "threads", "bandwidth", "methods"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=STANDARD)
     parser.add_argument("--sizes", nargs="+", type=int, default=[10**k for k in range(2, 7)])
-    parser.add_argument("--large", type=int, default=10**6, help="n for kernels and threads")
+    parser.add_argument(
+        "--large", type=int, default=10**6, help="n for kernels, threads, bandwidth"
+    )
     parser.add_argument("--small", type=int, default=100, help="n for auto against augment")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for each run")
@@ -121,6 +148,8 @@ def main() -> None:
     if "threads" in options.parts:
         threads = {"2 threads": {"threads": 2}, "1 thread": {"threads": 1}}
         ablation(options, "Threads", options.large, threads)
+    if "bandwidth" in options.parts:
+        bandwidth(options)
     if "methods" in options.parts:
         methods = {name: {"method": name} for name in ("auto", "augment")}
         ablation(options, "Methods", options.small, methods)

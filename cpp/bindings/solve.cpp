@@ -126,6 +126,7 @@ Answer solve_model(const Model& model, const Control& control, const std::string
                    std::uint64_t seed, const std::string& kernel, const py::object& progress,
                    const py::object& on_master) {
   Options options{method_named(method), {gap.first, gap.second, cutoff, enough}};
+  options.checks_solution = false;  // engine.py does
   if (start_x) options.start = read_solution(model, *start_x, start_copies);
   if (prices.size() == model.b1.size()) options.prices = prices;
   for (const auto& [brick, point] : columns) {

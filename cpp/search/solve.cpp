@@ -55,7 +55,7 @@ std::vector<WeightedPoint> separate(const Model& model, const Merger& merger,
   return given;
 }
 
-void report(const Model& model, const Merger& merger, Run& run, Outcome& outcome) {
+void report(const Model& model, const Merger& merger, bool checks, Run& run, Outcome& outcome) {
   Incumbent& incumbent = run.incumbent;
   outcome.certificate = std::move(run.certificate);
   outcome.mixture = separate(model, merger, std::move(run.mixture));
@@ -63,8 +63,8 @@ void report(const Model& model, const Merger& merger, Run& run, Outcome& outcome
   outcome.bound = incumbent.bound();
   if (incumbent.solution()) {
     outcome.solution = merger.separate(std::move(*incumbent.solution()));
-    outcome.objective = check(model, *outcome.solution);
-    if (outcome.objective != incumbent.objective())
+    outcome.objective = incumbent.objective();
+    if (checks && check(model, *outcome.solution) != outcome.objective)
       throw std::logic_error("a solution failed its check");
     outcome.status = outcome.objective == outcome.bound ? Status::optimal : Status::feasible;
   }
@@ -164,7 +164,7 @@ Outcome solve(const Model& model, const Options& options, Context context) {
     search_without_costs(run, Control::kNoLimit,
                          [&](Run& part) { run_method(part, options.method, {}); });
   });
-  report(model, root->merger, run, outcome);
+  report(model, root->merger, options.checks_solution, run, outcome);
   return outcome;
 }
 

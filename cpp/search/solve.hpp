@@ -17,6 +17,7 @@ struct Options {
   BrickPoints columns = {};         // to try; those that are not points are ignored
   Incumbent::Listener listener = {};
   bool may_reformulate = true;
+  bool checks_solution = true;  // a caller that checks it exactly itself may save the time
 };
 
 struct Statistics {

@@ -49,7 +49,7 @@ class Model:
         A2: Matrix | _Ints,  # (n, s, t)
         sense2: Sequence[int],
         b2: _Ints,  # (n, s)
-        cost: _Ints,  # (n, t), like the next three
+        cost: _Ints,  # (n, t), like the next three. Costs are borrowed, and must not change.
         lower: _Ints,
         upper: _Ints,
         quadratic: _Ints | None,

@@ -75,7 +75,7 @@ class Run:
         progress: bool | Callable[[Progress], object] | None = False,
         gap_over_bound: bool = False,  # a schedule's gap is relative to its bound, not to its best
     ) -> None:
-        seconds = _limit(time_limit, "time_limit")
+        self.time_limit = _limit(time_limit, "time_limit")
         memory = _limit(memory_limit, "memory_limit")
         if memory_limit is None:
             memory = machine.memory_bytes() / 2
@@ -83,7 +83,7 @@ class Run:
             threads = machine.usable_cores()
         self.threads = whole(threads, "threads", 1, MAX_THREADS)
         self.seed = whole(seed, "seed", 0, MAX_SEED)
-        self.control = _core.Control(seconds, memory, self.threads)
+        self.control = _core.Control(self.time_limit, memory, self.threads)
         self._listener = _listener(progress)
         self._gap_over_bound = gap_over_bound
         self._history: list[Progress] = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Literal
 
-from nfold import feasibility, solutions
+from nfold import _core, feasibility, solutions
 from nfold.control import Progress, Run
 from nfold.engine import Answer, run_core
 from nfold.errors import InputError
@@ -16,6 +16,11 @@ from nfold.program import Program
 from nfold.result import Result
 
 _BYTES_PER_VARIABLE = 8  # in a solution
+
+# Seconds to write out and check a solution. More of them keep the limit on a slower machine, and
+# leave less to the search.
+_FINISH_PER_BRICK, _FINISH_PER_VARIABLE = 2e-7, 2e-8
+_NEGLIGIBLE = 0.02
 
 
 def solve(
@@ -80,10 +85,18 @@ def solve(
         run.report(program._value(best), program._value(bound), source)
 
     with run:
-        answer = run_core(program, run.control, progress=report, **options)
+        answer = run_core(program, _with_time_to_finish(program, run), progress=report, **options)
         report(answer.outcome.objective, answer.outcome.bound, answer.outcome.proof or "end")
         result = _result(answer, run)
     return run.finish(result)
+
+
+def _with_time_to_finish(program: Program, run: Run) -> _core.Control:
+    """The control for a search that ends early enough for its answer to be checked in time."""
+    finishing = _FINISH_PER_BRICK * program.n + _FINISH_PER_VARIABLE * program._positions.variables
+    if finishing < _NEGLIGIBLE:
+        return run.control
+    return run.control.limited(max(run.time_limit - finishing, run.time_limit / 2))
 
 
 def _gap(value: object) -> tuple[int, int]:
