@@ -20,13 +20,13 @@ from bench.families.schedules import FAMILIES
 from bench.isolated import hardware, isolated, print_head, print_row
 
 MILLION = ("class_many", 20_000)
-# Family, machines and method. The goal is out of reach, so every run is stopped.
+# Family, machines and method. The goal of `schedule` is out of reach, so it is always stopped.
 STOPPED = [
     ("class_tight", 10_000, "auto"),
     ("splittable_heavy", 10_000, "eptas"),
     ("class_many", 20_000, "eptas"),
     ("preemptive_tight", 400_000, "auto"),
-    ("class_heavy", 10_000, "decide"),
+    ("splittable_heavy", 200_000, "decide"),
 ]
 UNREACHABLE = 1e-6
 MEGABYTE = 2**20
@@ -46,7 +46,7 @@ def speed(family: str, machines: int, seed: int, limit: float) -> tuple[object, 
 
 def call(instance: nfold.Instance, method: str, T: float, **limits: float) -> str:
     if method == "decide":
-        return nfold.decide(instance, T, 0.2, **limits).stopped_by
+        return nfold.decide(instance, T, 0.05, **limits).stopped_by
     return nfold.schedule(instance, eps=UNREACHABLE, method=method, **limits).stopped_by
 
 

@@ -10,9 +10,10 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Literal, TypeAlias, TypeVar
+from weakref import WeakKeyDictionary
 
 from nfold import _core
 
@@ -34,6 +35,7 @@ class Stopped(Exception):
 class _Pace:
     control: _core.Control
     grace: float
+    reserved: WeakKeyDictionary[object, float] = field(default_factory=WeakKeyDictionary)
     noticed: float | None = None  # when a poll first found that the run is over
 
 
@@ -109,7 +111,13 @@ def _runs(items: Iterator[_T]) -> Iterator[tuple[_T, ...]]:
             poll()
 
 
-def require_memory(size: float, share: float) -> None:
-    """Raises Stopped if so many bytes are more than this share of the run's limit."""
-    if (pace := _pace.get()) is not None and size > share * pace.control.memory_bytes:
-        raise Stopped("memory_limit")
+def reserve(owner: object, size: float) -> None:
+    """Counts so many bytes against the run's limit while `owner` lives, in place of its last count.
+
+    Raises Stopped if they do not fit.
+    """
+    if (pace := _pace.get()) is not None:
+        pace.reserved.pop(owner, None)
+        if size + sum(pace.reserved.values()) > pace.control.memory_bytes:
+            raise Stopped("memory_limit")
+        pace.reserved[owner] = size

@@ -14,7 +14,7 @@ from nfold.mcip.forms import Form, Frame, Use, make_forms
 from nfold.mcip.modules import BasicObject, Group
 from nfold.mcip.rows import Entries, LayerRows, Rows, SizeRows
 from nfold.mcip.solution import Slotted, Solution, in_layers
-from nfold.pacing import paced, poll, require_memory
+from nfold.pacing import paced, poll, reserve
 from nfold.program import Program
 
 Copies = Sequence[Sequence[tuple[Ints, int]]]  # for each brick, (point, how many)
@@ -23,9 +23,8 @@ Copies = Sequence[Sequence[tuple[Ints, int]]]  # for each brick, (point, how man
 _MODULES_AT_ONCE = 100_000
 # What Python and the solver hold between them for a form, for a module in one, and for a variable.
 _BYTES_PER_FORM = 5000
-_BYTES_PER_MODULE = 250
+_BYTES_PER_MODULE = 150
 _BYTES_PER_VARIABLE = 70
-_MEMORY_SHARE = 1 / 2  # of a run's limit
 
 
 class Formulation:
@@ -50,7 +49,7 @@ class Formulation:
         # Two batches of a class on one machine are no better than one, unless sizes are padded.
         padded = isinstance(rows, SizeRows) and bool(rows.containers)
         frame = Frame(rows.largest, layer, machines * rows.bound if padded else machines)
-        self._joined = list(_joined(make_forms(objects, frame), rows))
+        self._joined = list(_joined(make_forms(objects, frame), rows, self))
         self.forms = [form for part in paced(self._joined) for form in part.forms]
         used = np.concatenate([np.zeros(0, np.int64), *(part.keys for part in self._joined)])
         self.keys = rows.keys(used, self._free_space)
@@ -152,7 +151,7 @@ class _Joined:
         self.keys = np.unique(rows.entries(self.variable, self.size, self.start)[0])
 
 
-def _joined(forms: Iterable[Form], rows: Rows) -> Iterator[_Joined]:
+def _joined(forms: Iterable[Form], rows: Rows, owner: object) -> Iterator[_Joined]:
     waiting: list[Form] = []
     modules = memory = 0
     for form in forms:
@@ -161,11 +160,11 @@ def _joined(forms: Iterable[Form], rows: Rows) -> Iterator[_Joined]:
         memory += _BYTES_PER_FORM + _BYTES_PER_MODULE * len(form.size)
         memory += _BYTES_PER_VARIABLE * len(form.owners) * form.A2.shape[1]
         if modules >= _MODULES_AT_ONCE:
-            require_memory(memory, _MEMORY_SHARE)
+            reserve(owner, memory)
             poll()
             yield _Joined(waiting, rows)
             waiting, modules = [], 0
-    require_memory(memory, _MEMORY_SHARE)
+    reserve(owner, memory)
     if waiting:
         yield _Joined(waiting, rows)
 

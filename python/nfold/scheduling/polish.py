@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from nfold import _core
-from nfold.pacing import Stopped, limit_reached, poll, require_memory
+from nfold.pacing import Stopped, limit_reached, poll, reserve
 from nfold.scheduling.floats import Floats
 from nfold.scheduling.forest import balanced
 from nfold.scheduling.incumbent import Incumbent
@@ -42,9 +42,8 @@ _RESEQUENCING_RUNS = 100
 _TIDYING_WORK = 2e6
 # The work that NumPy and Python do for each job when a schedule is made exact and checked.
 _WORK_PER_JOB = 1000
-# What an annealer and its exact schedule hold. Two annealers and the MCIP share the memory.
-_BYTES_PER_JOB, _BYTES_PER_CLASS = 250, 500
-_MEMORY_SHARE = 1 / 3
+# The memory that an annealer takes, together with the exact form of one of its schedules.
+_BYTES_PER_JOB, _BYTES_PER_CLASS = 250, 400
 
 
 class _Annealer(Protocol):
@@ -68,6 +67,7 @@ def _require(finished: bool, control: _core.Control) -> None:
 
 class _SplitAnnealer:
     def __init__(self, jobs: Jobs, seed: int) -> None:
+        reserve(self, _BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s))
         self._jobs, self.floats = jobs, Floats(jobs)
         p, s = self.floats.of(jobs.p), self.floats.of(jobs.s)
         self.core = _core.SplitSearch(p, s, jobs.m, jobs.model == "preemptive", seed)
@@ -101,6 +101,7 @@ class _SplitAnnealer:
 
 class _ClassAnnealer:
     def __init__(self, jobs: Jobs, seed: int) -> None:
+        reserve(self, _BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s))
         self._jobs, self.floats = jobs, Floats(jobs)
         poll()
         p, s, work = map(self.floats.of, (jobs.p, jobs.s, jobs.class_work))
@@ -145,7 +146,6 @@ class _ClassAnnealer:
 
 
 def _annealer(jobs: Jobs, seed: int) -> _Annealer:
-    require_memory(_BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s), _MEMORY_SHARE)
     return _ClassAnnealer(jobs, seed) if jobs.model == "class" else _SplitAnnealer(jobs, seed)
 
 

@@ -11,7 +11,7 @@ from nfold.engine import Answer, run_core
 from nfold.mcip import Solution
 from nfold.mcip.effort import Effort, estimate
 from nfold.mcip.formulation import Formulation
-from nfold.pacing import poll, require_memory
+from nfold.pacing import poll, reserve
 from nfold.scheduling.jobs import Jobs
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.models import PIPELINES
@@ -21,9 +21,9 @@ from nfold.scheduling.models.grid import Grid
 _WORK_PER_JOB = 300
 _WORK_PER_OBJECT = 5_000
 _WORK_PER_FORM = 50_000
-# What Python holds while it simplifies, dives and restores, and the part of the memory it may take.
-_BYTES_PER_JOB, _BYTES_PER_CLASS = 250, 1500
-_MEMORY_SHARE = 1 / 2
+# The memory that Python takes to simplify, and on top of that for each object that it restores.
+_BYTES_PER_JOB, _BYTES_PER_CLASS = 200, 600
+_BYTES_TO_RESTORE = 1500
 
 
 def solve_formulation(
@@ -52,7 +52,10 @@ class Trial:
     def __init__(self, jobs: Jobs, grid: Grid, spare: bool = False) -> None:
         self.grid, self._jobs, self._pipeline = grid, jobs, PIPELINES[jobs.model]
         poll()
-        require_memory(_BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s), _MEMORY_SHARE)
+        self._memory = _BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s) * (
+            jobs.model == "class"
+        )
+        reserve(self, self._memory)
         self.simplified = self._pipeline.simplify(jobs, grid)
         self.machines: int = self.simplified.machines
         extra = self.machines // 4 + 2 if spare else 0
@@ -110,7 +113,13 @@ class Trial:
     def restore(self, answer: Answer) -> Layout:
         """The schedule of a whole solution that uses no spare machine."""
         assert answer.copies is not None
+        self.reserve_to_restore()
         return self.layout_of(self.formulation.solution(answer.copies))
 
+    def reserve_to_restore(self) -> None:
+        """Raises Stopped unless there is memory to turn a solution into a schedule."""
+        reserve(self, self._memory + _BYTES_TO_RESTORE * len(self.mcip.objects))
+
     def layout_of(self, solution: Solution) -> Layout:
+        """The schedule of a solution of the MCIP."""
         return self._pipeline.restore(self.simplified, solution)

@@ -66,6 +66,7 @@ class Trials:
         """
         rows = trial.grid.rows
         assert isinstance(rows, SizeRows)
+        trial.reserve_to_restore()
         dive, memory = Dive(trial.mcip, rows, trial.machines), self._memory
         self.control.check(trial.work)
         while not dive.done:
