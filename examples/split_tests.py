@@ -5,6 +5,7 @@
 
 A runner pays the setup once for each test file that it touches: imports and module fixtures.
 So a file is a class, and its tests are the jobs. Arguments from a file need pytest 8.2.
+A test that has no stored duration is on no list, so store them again when tests are added.
 """
 
 import argparse

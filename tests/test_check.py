@@ -20,14 +20,13 @@ from nfold.formats import schedule_writer
 from nfold.formats.certificates import read_certificate
 from nfold.formats.results import result_json
 from nfold.scheduling.attainable import Attainable
-from nfold.scheduling.bounds import quick_bound
 from nfold.scheduling.certificate import certificate_of
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.models.fitted import layered_grid, sized_grid, whole_grid
 from nfold.scheduling.models.grid import Refuted
 from nfold.scheduling.trial import Trial
 from small_programs import small_program
-from tiny_schedules import MODELS
+from tiny_schedules import MODELS, quick_bound
 
 SAVED = Path(__file__).parent / "saved"
 PACKAGE = Path(__file__).parent.parent / "python" / "nfold"

@@ -261,3 +261,12 @@ def test_a_refusal_names_the_file_the_place_and_the_value(content, message):
     with pytest.raises(nfold.InputError, match=message) as refusal:
         read(content)
     assert str(refusal.value).startswith("orders.csv")
+
+
+def test_pytest_splits_durations_are_jobs_whose_classes_are_the_test_files():
+    durations = {"a.py::test_x": 1.5, "b.py::Suite::test_y[1::2]": 2, "a.py::test_z": 0}
+    jobs = nfold.read_instance(io.StringIO(json.dumps(durations)), machines=2, setup="1 min")
+    assert (jobs.names, jobs.processing) == (tuple(durations), (Fraction(3, 2), 2, 0))
+    assert (jobs.classes, jobs.setup) == (("a.py", "b.py", "a.py"), {"a.py": 60, "b.py": 60})
+    with pytest.raises(nfold.InputError, match=r"record 2, .* -1"):
+        nfold.read_instance({"a.py::x": 1, "a.py::y": -1}, machines=2, setup=1)

@@ -7,13 +7,14 @@ import pytest
 
 import nfold
 from nfold.scheduling.attainable import Attainable
-from nfold.scheduling.bounds import quick_bound, quick_bounds, simple_bound
+from nfold.scheduling.bounds import quick_bounds, simple_bound
 from nfold.scheduling.check import check_layout
 from nfold.scheduling.layout import Layout
 from nfold.scheduling.rebalance import rebalance
 from nfold.scheduling.sequence import earliest
 from nfold.scheduling.start import starting_layout
 from optimum import optimum, tiny
+from tiny_schedules import quick_bound
 
 MODELS = ("class", "splittable", "preemptive")
 

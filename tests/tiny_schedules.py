@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 import nfold
+from nfold.scheduling.bounds import quick_bounds
 from optimum import optimum, preemptive_optimum
 
 MODELS = ("class", "splittable", "preemptive")
@@ -33,3 +34,8 @@ def tiny(model, seed):
         data["classes"] = [job if job < k else (n < 10) * rng.randrange(k) for job in range(n)]
     best = preemptive_optimum(data, extra=m - 1) if model == "preemptive" else optimum(data)
     return nfold.Instance(**data), Fraction(best)
+
+
+def quick_bound(jobs):
+    """The best of the quick bounds, and its name."""
+    return max(quick_bounds(jobs), key=lambda bound: bound[0])

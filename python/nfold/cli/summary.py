@@ -33,6 +33,7 @@ def _proven(plan: Schedule) -> str:
     goal = f"{rounded_text(100 * plan.eps)}%"
     if plan.status == "within_eps":
         return f"proven within {goal} of the optimum"
+    goal = goal if plan.eps else "the optimum"
     return f"{STOPS.get(plan.stopped_by, 'the run')} ended the run before {goal} was proven"
 
 

@@ -132,6 +132,8 @@ def _frame_columns(frame: Any) -> list[tuple[object, Any]]:
 def _table_of(name: str, content: object, headers: Headers) -> Table:
     if isinstance(content, Mapping):
         content = {key: value for key, value in content.items() if key not in ("machines", "model")}
+        if content and all(isinstance(key, str) and "::" in key for key in content):
+            return _tests_table(name, content)
         if "processing" in content and {"classes", "names"} & content.keys():
             return _arguments_table(name, content)
         if not isinstance(content.get("jobs"), list) or "processing" in content:
@@ -140,6 +142,13 @@ def _table_of(name: str, content: object, headers: Headers) -> Table:
     if isinstance(content, str | bytes) or not isinstance(content, Iterable):
         raise InputError(f"{name} holds {shown(content)}, which is not a table of jobs.")
     return from_records(name, content, headers.score)
+
+
+def _tests_table(name: str, durations: Mapping[str, Any]) -> Table:
+    """pytest-split's seconds for each "file::test". The tests of one file share a setup."""
+    files = [test.partition("::")[0] for test in durations]
+    columns = {"test": list(durations), "class": files, "duration (s)": list(durations.values())}
+    return from_columns(name, columns.items())
 
 
 def _arguments_table(name: str, arguments: dict[str, Any]) -> Table:

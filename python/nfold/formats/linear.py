@@ -112,7 +112,8 @@ def require_whole(model: LinearModel, is_integer: Sequence[bool], advice: str) -
         if not whole and not (isinstance(low, int) and low == high)
     ]
     if loose:
-        others = f", and so are {len(loose) - 1} more" if len(loose) > 1 else ""
+        verb = "is" if len(loose) == 2 else "are"
+        others = f", and so {verb} {len(loose) - 1} more" if len(loose) > 1 else ""
         raise InputError(
             f'{model.name}: the variable "{loose[0]}" is continuous{others}. '
             f"nfold solves pure integer programs only. {advice}"

@@ -71,6 +71,7 @@ class Dive:
         return max(self.rows.bound, last if self.machines == 1 else 0)
 
     def formulation(self) -> Formulation:
+        """The program of what is left, with some spare machines."""
         spare = self.machines // 4 + 2
         objects = list(self._left.values())
         return Formulation(objects, self.rows, self.machines + spare, self._free_space)
@@ -96,6 +97,7 @@ class Dive:
         }
 
     def solution(self) -> Solution:
+        """Once it is done, the machines that were fixed and the last one."""
         machines = [*self._fixed, [(owner, _all_of(item)) for owner, item in self._left.items()]]
         placed = [one for content in paced(machines) for one in content]
         sizes = np.array([module.size for _, module in paced(placed)], np.int64)

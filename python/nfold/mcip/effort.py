@@ -6,7 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from nfold.mcip.forms import partitions_of, simplest
+from nfold.mcip.batch_forms import partitions_of
+from nfold.mcip.forms import simplest
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Pieces
 from nfold.mcip.rows import LayerRows, Rows
 from nfold.pacing import paced

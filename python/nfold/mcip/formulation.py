@@ -10,7 +10,8 @@ import numpy as np
 
 from nfold.arrays import SENSES, Ints
 from nfold.batch import Batch, Sparse
-from nfold.mcip.forms import Form, Frame, Use, make_forms
+from nfold.mcip.form import Form, Frame, Use
+from nfold.mcip.forms import make_forms
 from nfold.mcip.modules import BasicObject, Group
 from nfold.mcip.rows import Entries, LayerRows, Rows, SizeRows
 from nfold.mcip.solution import Slotted, Solution, in_layers
@@ -56,6 +57,7 @@ class Formulation:
 
     @cached_property
     def program(self) -> Program:
+        """The n-fold program."""
         rows, keys = self.rows, self.keys
         covers = [form.cover.demand for form in self.forms if form.cover]
         b1 = np.concatenate([rows.demand(keys, self._free_space), *covers])

@@ -39,6 +39,7 @@ class SizeRows:
 
     @property
     def largest(self) -> int:
+        """No module may be larger."""
         return max(self.containers, default=self.bound)
 
     @property
@@ -74,6 +75,7 @@ class SizeRows:
         return np.unique(np.append(used, np.ones(int(free_space > 0), np.int64)))
 
     def demand(self, keys: Ints, free_space: int) -> Ints:
+        """The right-hand sides."""
         return np.where(keys == 1, free_space * self._weight // self.step, 0)
 
     def machines(self, keys: Ints, rows: int, count: int, by_size: bool) -> Batch:
@@ -105,10 +107,12 @@ class LayerRows:
 
     @property
     def largest(self) -> int:
+        """No module may end later."""
         return self.bound
 
     @cached_property
     def key_of_layer(self) -> Ints:
+        """For each layer, the row that it counts in."""
         layers = self.bound // self.layer
         each = np.arange(layers)
         if not self.stretches:
@@ -117,15 +121,18 @@ class LayerRows:
         return keys
 
     def entries(self, variable: Ints, size: Ints, start: Ints) -> Entries:
+        """As for `SizeRows`. A module counts in each layer from start[k] to its end."""
         span = size // self.layer
         before = np.cumsum(span) - span
         layers = np.arange(span.sum()) + np.repeat(start // self.layer - before, span)
         return self.key_of_layer[layers], np.repeat(variable, span), np.ones_like(layers)
 
     def keys(self, used: Ints, free_space: int) -> Ints:
+        """Every row is there, used or not."""
         return np.unique(self.key_of_layer)
 
     def demand(self, keys: Ints, free_space: int) -> Ints:
+        """The right-hand sides. Free space has a row of its own."""
         return np.zeros_like(keys)
 
     def machines(self, keys: Ints, rows: int, count: int, by_size: bool) -> Batch:
@@ -135,6 +142,7 @@ class LayerRows:
         return Batch(1, A1, Sparse((0, 1), [], [], []), [], [], int(not by_size), upper=count)
 
     def shares(self, keys: Ints) -> NDArray[np.float64]:
+        """The part of a machine that one unit of each row is."""
         return np.full(len(keys), self.layer / self.bound)
 
 

@@ -18,6 +18,8 @@ _PASSES = 4  # of matching modules to slots; more hardly evens the loads further
 
 
 class Slotted(NamedTuple):
+    """A module of an object, so many times, in slots of a group."""
+
     owner: int
     module: Module
     group: Group

@@ -79,6 +79,7 @@ def _few(things: Iterable[_T], name: str) -> list[_T]:
 
 
 def group_of(module: Module, rows: Rows) -> Group:
+    """The group whose slots the module takes."""
     if isinstance(rows, LayerRows):
         return Group(module.size, module.start)
     return Group(int(rows.slots(np.array([module.size]))[0]))

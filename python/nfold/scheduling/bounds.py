@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from operator import itemgetter
 
 import numpy as np
 
@@ -30,11 +29,6 @@ def simple_bound(jobs: Jobs) -> Bound:
     else:
         longest = Fraction(largest(jobs.s[jobs.classes] + jobs.p))
     return (average, "total work") if average >= longest else (longest, "longest job")
-
-
-def quick_bound(jobs: Jobs) -> Bound:
-    """The best of all the bounds here."""
-    return max(quick_bounds(jobs), key=itemgetter(0))
 
 
 def quick_bounds(jobs: Jobs) -> Iterator[Bound]:

@@ -61,6 +61,7 @@ class ExhaustiveSplitting(Resumable):
     """
 
     def run(self) -> Iterator[bool]:
+        """Tries the goal and the middle of the gap in turn."""
         incumbent, count = self.incumbent, len(self.incumbent.jobs.s)
         if (
             count > _MOST_JOBS_TO_SPLIT

@@ -20,13 +20,16 @@ class Floats:
         self._divisor = 1 << max(0, jobs.total_work.bit_length() - _MOST_BITS)
 
     def of(self, values: Wholes, scale: int = 1) -> NDArray[np.float64]:
+        """Times that count in 1/scale, as doubles."""
         divisor = self._divisor * scale
         if divisor < 2**53:
             return values.astype(np.float64) / divisor
         return np.array([value / divisor for value in values.tolist()], dtype=np.float64)
 
     def time(self, value: Exact) -> float:
+        """One time as a double."""
         return float(Fraction(value, self._divisor))
 
     def exact(self, value: float) -> Fraction:
+        """The time that a double stands for."""
         return Fraction(value) * self._divisor

@@ -60,6 +60,7 @@ class Incumbent:
 
     @property
     def done(self) -> bool:
+        """Whether the goal is met."""
         return self.makespan <= self.target
 
     def offer_schedule(self, layout: Layout, source: str, as_start: bool = True) -> bool:

@@ -102,6 +102,7 @@ class Jobs:
 
     @property
     def n(self) -> int:
+        """How many jobs there are."""
         return len(self.p)
 
     @cached_property

@@ -85,6 +85,7 @@ class Layout:
 
     @cached_property
     def end(self) -> Wholes:
+        """When each part is done."""
         ends: Wholes = self.start + self.setup + self.amount
         return ends
 

@@ -45,9 +45,11 @@ class Resumable:
         self._turns = self.run()
 
     def run(self) -> Iterator[bool]:
+        """Yields after each bounded piece of work."""
         raise NotImplementedError
 
     def step(self, control: _core.Control) -> bool:
+        """See `Step`."""
         self.control = control
         return next(self._turns, False)
 

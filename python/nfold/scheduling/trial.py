@@ -68,10 +68,12 @@ class Trial:
 
     @property
     def effort(self) -> Effort:
+        """How large the program would be."""
         return estimate(self.mcip.objects, self.grid.rows)
 
     @cached_property
     def formulation(self) -> Formulation:
+        """The MCIP as a program on the grid's rows."""
         mcip = self.mcip
         return Formulation(
             mcip.objects, self.grid.rows, mcip.machines, mcip.free_space, self._by_size

@@ -88,6 +88,7 @@ class Trials:
         return Dived(trial.layout_of(dive.solution()), dive.size <= rows.bound)
 
     def offer_schedule(self, layout: Layout) -> None:
+        """Offer a restored schedule, with the best amounts for its split jobs."""
         self.incumbent.offer_schedule(rebalance(self.incumbent.jobs, layout), SOURCE)
 
     def _recall(self, formulation: Formulation) -> dict[str, Any]:

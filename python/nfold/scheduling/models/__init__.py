@@ -15,11 +15,20 @@ from nfold.scheduling.models.grid import Grid
 class Pipeline(Protocol):
     """What the module of each model offers. `simplify` returns a kind of `Simplified`."""
 
-    def paper_grid(self, jobs: Jobs, T: Fraction, epsilon: Fraction, /) -> Grid: ...
-    def guarantee(self, epsilon: Fraction, stretch: Fraction, /) -> Fraction: ...
-    def simplify(self, jobs: Jobs, grid: Grid, /) -> Any: ...
-    def build(self, simplified: Any, machines: int, /) -> MCIP: ...
-    def restore(self, simplified: Any, solution: Solution, /) -> Layout: ...
+    def paper_grid(self, jobs: Jobs, T: Fraction, epsilon: Fraction, /) -> Grid:
+        """The paper's thresholds and unit."""
+
+    def guarantee(self, epsilon: Fraction, stretch: Fraction, /) -> Fraction:
+        """T̆ / T, when containers stretch T̄ by the given factor."""
+
+    def simplify(self, jobs: Jobs, grid: Grid, /) -> Any:
+        """The simplified instance. Raises Refuted if T is plainly too small."""
+
+    def build(self, simplified: Any, machines: int, /) -> MCIP:
+        """Its MCIP on so many machines."""
+
+    def restore(self, simplified: Any, solution: Solution, /) -> Layout:
+        """The schedule of the true jobs for a whole solution of that MCIP."""
 
 
 PIPELINES: dict[Model, Pipeline] = {

@@ -65,6 +65,7 @@ class Grid:
 
     @cached_property
     def unit_ticks(self) -> int:
+        """The ticks in a unit."""
         return self.tick(self.unit)
 
     def tick(self, time: Fraction) -> int:
@@ -105,6 +106,7 @@ class Grid:
 
     @property
     def rows(self) -> Rows:
+        """The global rows of the program."""
         if self.layer:
             return LayerRows(self.capacity, self.layer, self.stretches)
         return SizeRows(self.capacity, self.step, self.rounding, self.containers)

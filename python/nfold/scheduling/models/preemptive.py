@@ -70,6 +70,7 @@ def choose_delta(jobs: Jobs, T: Fraction, epsilon: Fraction) -> Fraction:
 
 
 def paper_grid(jobs: Jobs, T: Fraction, epsilon: Fraction) -> Grid:
+    """The constants of section 4.3."""
     refute_long_jobs(jobs, T)
     delta = choose_delta(jobs, T, epsilon)
     mu = epsilon**2 * delta
@@ -91,6 +92,7 @@ def guarantee(epsilon: Fraction, stretch: Fraction) -> Fraction:
 
 
 def simplify(jobs: Jobs, grid: Grid) -> SimplifiedPreemptive:
+    """I → I₃."""
     refute_long_jobs(jobs, grid.T)
     setup, work = grid.ticks(jobs)
     medium = remove_medium_setup_jobs(setup, work, grid)
@@ -154,6 +156,7 @@ def round_times(setup: Wholes, work: Wholes, grid: Grid) -> tuple[Wholes, Wholes
 
 
 def build(simplified: SimplifiedPreemptive, machines: int) -> MCIP:
+    """Each job is a basic object, and its modules are blocks or pieces."""
     grid = simplified.grid
 
     def job(setup: int, work: int, limit: int) -> BasicObject:
@@ -174,6 +177,7 @@ def _most_pieces(jobs: Jobs, grid: Grid) -> Wholes:
 
 
 def restore(simplified: SimplifiedPreemptive, solution: Solution) -> Layout:
+    """I₃ → I. Every piece then starts as early as it can."""
     grid, setup, work = simplified.grid, simplified.setup, simplified.work
     if grid.layer:
         blocks = restore_blocks(simplified, solution)

@@ -31,6 +31,7 @@ _GRAINS_IN_A_STEP = 8
 
 
 def paper_grid(jobs: Jobs, T: Fraction, epsilon: Fraction) -> Grid:
+    """The constants of section 4.1."""
     return Grid(
         T,
         epsilon**5 * T,
@@ -55,6 +56,7 @@ def guarantee(epsilon: Fraction, stretch: Fraction) -> Fraction:
 
 
 def simplify(jobs: Jobs, grid: Grid) -> SimplifiedClasses:
+    """I → I₄."""
     refute_long_jobs(jobs, grid.T)
     setup, work = grid.ticks(jobs)
     small, free_space = remove_small_setup_jobs(jobs.classes, setup, work, grid)
@@ -165,6 +167,8 @@ def fine_grain(grid: Grid) -> int:
 
 
 def build(simplified: SimplifiedClasses, machines: int) -> MCIP:
+    """Each class is a basic object, and its modules are batches."""
+
     @cache
     def setup_class(setup: int, lengths: tuple[int, ...], counts: tuple[int, ...]) -> BasicObject:
         if not counts:

@@ -38,6 +38,7 @@ class SimplifiedSplittable(SimplifiedJobs):
 
 
 def paper_grid(jobs: Jobs, T: Fraction, epsilon: Fraction) -> Grid:
+    """The constants of section 4.2."""
     return Grid(T, epsilon**2 * T, (1 + 2 * epsilon) * T, "up", small_setup=epsilon * T)
 
 
@@ -47,6 +48,7 @@ def guarantee(epsilon: Fraction, stretch: Fraction) -> Fraction:
 
 
 def simplify(jobs: Jobs, grid: Grid) -> SimplifiedSplittable:
+    """I → I₂, without the machines that single jobs fill."""
     T, (setup, work) = grid.tick(grid.T), grid.ticks(jobs)
     full, work = reserve_full_machines(setup, work, T, grid.rounding != "nearest")
     if jobs.n and int(full.sum()) >= jobs.m:
@@ -103,6 +105,8 @@ def round_times(setup: Wholes, work: Wholes, grid: Grid) -> tuple[Wholes, Wholes
 
 
 def build(simplified: SimplifiedSplittable, machines: int) -> MCIP:
+    """Each job is a basic object, and its modules are pieces."""
+
     def job(setup: int, work: int) -> BasicObject:
         return BasicObject((work,), Pieces(setup, simplified.grid.grain))
 
@@ -110,6 +114,7 @@ def build(simplified: SimplifiedSplittable, machines: int) -> MCIP:
 
 
 def restore(simplified: SimplifiedSplittable, solution: Solution) -> Layout:
+    """I₂ → I, with the full machines as repeated parts."""
     setup, work, grid = simplified.setup, simplified.work, simplified.grid
     content = restore_times(simplified, solution)
     insert_small_setup_jobs(content, simplified.small, setup, work)
