@@ -252,6 +252,21 @@ def test_a_search_that_needs_more_than_its_memory_limit_ends_with_its_best_answe
     assert result.objective >= optimum and (result.bound is None or result.bound <= optimum)
 
 
+def test_bricks_that_use_up_the_memory_leave_none_for_the_next():
+    rng, limit = np.random.default_rng(0), MIB
+    bricks = [
+        nfold.Brick(rng.integers(0, 2, (12, 12)), [[1] * 12], [20 + i], -1, 0, 1, sense2="<=")
+        for i in range(40)
+    ]
+    dense = rng.integers(1, 1000, (3, 10))
+    b2 = dense @ rng.integers(0, 50, 10)
+    bricks.append(nfold.Brick(rng.integers(0, 2, (12, 10)), dense, b2, 1, 0, 50))
+    program = Program.from_bricks(bricks, [10**4] * 12, sense1="<=")
+    call = partial(nfold.solve, program, memory_limit=limit, time_limit=1, threads=1)
+    # The allocator and the pages of code that are touched account for some megabytes.
+    assert capped(peak_growth, call)[1] < limit + 8 * MIB
+
+
 def test_a_program_whose_solution_would_not_fit_is_not_built(tmp_path):
     row = [[1] * 20_000]
     document = {"A1": row, "A2": row, "b1": [1], "b2": [[k] for k in range(90_000)], "cost": 1}

@@ -1,10 +1,14 @@
 """Whatever a file holds, a reader gives an answer or InputError, and `check` a verdict."""
 
 import contextlib
+import datetime
+import gzip
 import io
 import json
+from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -36,6 +40,8 @@ JOBS = {"model": "class", "machines": 2, "processing": [1, 2], "setup": [3], "cl
 SAMPLES = {
     "a.csv": b"Title\nOrder;Family;Time (h);Setup (min)\nA;x;1,5;10\nB;x;1:30:00;\nC;y;2;5\n",
     "b.csv": b'job,class,time,setup\n"a,b",x,1.5,2\nc,y,3,4\n',
+    "e.tsv": "sep=\t\r\nclass\ttime\tsetup\r\né\t1h 30min\t0:05:00\r\n".encode("utf-16"),
+    "f.gz": gzip.compress(b"class,time,setup\nx,1,2\n", mtime=0),
     "c.json": json.dumps(JOBS).encode(),
     "d.json": json.dumps({"jobs": [{"job": "a", "class": 1, "time": 2, "setup": 3}]}).encode(),
     **{path.name: path.read_bytes() for path in SAVED.glob("*-1.*")},
@@ -83,11 +89,12 @@ def use():
             return read_program(source)
         if "-1." not in source.name:
             return nfold.read_instance(io.BytesIO(source.data), machines=2)
-        saved = read_answer(source)
+        # An altered certificate can be valid and yet take hours, so a check has a time limit.
+        saved, clock = read_answer(source), Clock(1)
         if isinstance(saved, SavedResult):
             problem = model if source.name.startswith("named") else program
-            return check_result(problem, saved, Clock())
-        return check_schedule(instances.get(source.name.split("-")[0], jobs), saved, Clock())
+            return check_result(problem, saved, clock)
+        return check_schedule(instances.get(source.name.split("-")[0], jobs), saved, clock)
 
     return read
 
@@ -108,3 +115,29 @@ def test_only_input_errors_come_out(use, name):
             use(Source(name, content))
 
     attempt()
+
+
+TITLES = st.sampled_from(
+    ["job", "class", "time", "setup", "Time (h)", "setup [mm:ss]", "", 3, None]
+)
+CELLS = (
+    st.integers(0, 9)
+    | VALUES
+    | st.floats()
+    | st.text("0123456789.,:/ -+eEhmsPT'", max_size=12)
+    | st.timedeltas()
+    | st.sampled_from([datetime.time(1), datetime.datetime(1900, 1, 2), Decimal("sNaN"), b"1", 1j])
+    | st.sampled_from([np.timedelta64(1, "Y"), np.timedelta64("NaT"), np.arange(2), "Total"])
+)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@settings(max_examples=300)
+@given(st.lists(TITLES, max_size=1), st.lists(st.lists(CELLS, min_size=4, max_size=4), max_size=3))
+def test_any_cells_give_an_instance_or_an_input_error(more, rows):
+    header = ["class", "time", "setup", *more]
+    records = [dict(zip(header, row, strict=False)) for row in rows]
+    columns = {title: [record[title] for record in records] for title in header}
+    for table in ([header, *rows], records, columns):
+        with contextlib.suppress(nfold.InputError):
+            assert len(nfold.read_instance(table, machines=2).processing) <= len(rows)

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 
+import numpy as np
 import pytest
 
 import nfold
@@ -31,7 +32,7 @@ def answer(problem, **options):
     """All of the answer but its times."""
     if isinstance(problem, nfold.Program):
         found = nfold.solve(problem, time_limit=HANG_SECONDS, seed=3, **options)
-        facts = (found.x.tobytes(), found.prices, found.nodes)
+        facts = (np.concatenate(found.x).tobytes(), found.prices, found.nodes)
     else:
         found = nfold.schedule(problem, eps=0.03, time_limit=HANG_SECONDS, seed=3, **options)
         facts = tuple(found.parts)
@@ -63,6 +64,18 @@ def test_a_program_has_one_answer_for_all_kernels_and_thread_counts(name, monkey
         with starting_threads():
             others.append(answer(problem, threads=threads))
     assert all(other == first for other in others)
+
+
+def test_a_brick_that_is_a_program_of_its_own_stays_off_the_other_threads():
+    rng = np.random.default_rng(1)
+    A2 = rng.integers(10**6, 10**7, (2, 25))
+    b2, cost = A2.sum(axis=1) // 8, -rng.integers(1, 50, 25)
+    hard = nfold.Brick([[0] * 25], A2, b2, cost, 0, 1, sense2="<=", count=10**6)
+    easy = [nfold.Brick([[0, 1, 2]], [[1, 1, 1]], [1], c) for c in rng.integers(0, 99, (20_000, 3))]
+    problem = nfold.Program.from_bricks([*easy[:15_000], hard, *easy[15_000:]], [20_000])
+    with starting_threads():
+        together = answer(problem, threads=2, memory_limit=10**7)
+    assert together == answer(problem, threads=1, memory_limit=10**7)
 
 
 @pytest.mark.parametrize("method", ["auto", "eptas"])

@@ -84,14 +84,15 @@ def test_copies_are_not_one_brick_with_summed_rows(method):
     assert solve(program, method).status == "infeasible"
 
 
-def test_prices_prove_that_the_relaxation_is_infeasible():
-    data = programs.choice(50, 1)
-    data["b1"] = data["b1"] + [10_000, 0, 0]
+@pytest.mark.parametrize("n", [50, 20_000])
+def test_prices_prove_that_the_relaxation_is_infeasible(n):
+    data = programs.choice(n, 1)
+    data["b1"] = data["b1"] + [200 * n, 0, 0]
     result = solve(Program(**data))
     assert (result.status, result.x, result.objective) == ("infeasible", None, None)
     prices = np.array(result.prices, dtype=object)
     assert result.farkas
-    assert result.price_bound == prices @ data["b1"] - 50 * max(prices @ data["A1"]) > 0
+    assert result.price_bound == prices @ data["b1"] - n * max(prices @ data["A1"]) > 0
 
 
 @both_methods

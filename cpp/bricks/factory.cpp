@@ -17,17 +17,23 @@ namespace nfold {
 namespace {
 
 // Each limit below trades the time to build one kind of domain, and to ask it, against the next.
+// The tiny ones are allowed even when the memory is used up.
 constexpr double kMostListedEntries = 1 << 16;
-constexpr double kSmallBox = 1 << 12;  // points
-constexpr int kManyColumns = 24;       // from here on a dense table beats a list
-constexpr double kMediumTable = 1 << 20, kLargeTable = 1 << 25;     // cells
-constexpr double kSmallDiagram = 1 << 12, kLargeDiagram = 1 << 22;  // arcs
-constexpr double kQuickGraver = 2e7, kSlowGraver = 1e9;             // work
+constexpr double kTinyBox = 16, kSmallBox = 1 << 12;  // points
+constexpr int kManyColumns = 24;                      // from here on a dense table beats a list
+constexpr double kMediumTable = 1 << 20, kLargeTable = 1 << 25;                        // cells
+constexpr double kTinyDiagram = 64, kSmallDiagram = 1 << 12, kLargeDiagram = 1 << 22;  // arcs
+constexpr double kQuickGraver = 2e7, kSlowGraver = 1e9;                                // work
 constexpr int kListsBeforeGivingUp = 4, kCostlyFailures = 1;
 constexpr double kBytesPerArc = 64;  // while a diagram is built
 
 // From these ranges of a variable on, a quick or a slow Graver basis is worth a try.
 constexpr Int kWideRange = 32, kVeryWideRange = 256;
+
+// Each step of a walk looks through the whole Graver basis. So from this size on, a diagram is the
+// quicker, if it has at most so many arcs for each element.
+constexpr double kLargeBasis = 300, kArcsPerElement = 16;
+
 constexpr int kFewRows = 12;
 
 double log_volume(const Region& region) {
@@ -127,17 +133,22 @@ Attempt DomainFactory::choose(Region region, double bytes) {
   if (is_long && settles(tabulate(region, cells))) return attempt;
   if (!lists_at_once && settles(list(region, bytes))) return attempt;
 
-  if (settles(try_box(region, kSmallBox, control_))) return attempt;
+  const double box = bytes / (kBytesPerArc * std::max(1, region.width()));
+  if (settles(try_box(region, std::clamp(box, kTinyBox, kSmallBox), control_))) return attempt;
 
   const Wide range = widest_range(region);
   const auto diagram = [&](double arcs) {
-    return try_diagram(region, static_cast<std::size_t>(std::min(arcs, bytes / kBytesPerArc)),
-                       control_);
+    const double most = std::min(arcs, std::max(kTinyDiagram, bytes / kBytesPerArc));
+    return try_diagram(region, static_cast<std::size_t>(most), control_);
   };
   // Only a search on few global rows can use the steps of a Graver basis.
   if (global_rows_ < kFewRows && !is_long &&
       settles(walk(region, range >= kVeryWideRange ? kSlowGraver : kQuickGraver))) {
-    return attempt;
+    const double elements =
+        attempt.domain ? experience_[region.shape].graver->elements.columns() : 0;
+    if (range >= kWideRange || elements < kLargeBasis) return attempt;
+    const Attempt quicker = diagram(kArcsPerElement * elements);
+    return quicker.settles() ? quicker : attempt;
   }
   if (settles(tabulate(region, kMediumTable)) || settles(diagram(kSmallDiagram))) return attempt;
   if ((!is_long || range >= kWideRange) && settles(walk(region, kQuickGraver))) return attempt;

@@ -29,8 +29,9 @@ struct Pass {
   Kernel kernel;
   bool wants_others;
 
-  // Stops early once `most_work` is done. Returns the first brick not priced.
-  int run(int first, int end, Int most_work, Findings& found) const {
+  // Stops early once `most_work` is done, and beside other threads at a brick that needs to be
+  // alone. Returns the first brick not priced.
+  int run(int first, int end, Int most_work, Findings& found, bool is_alone = true) const {
     Weigher weigher(*problem.frame, pricing.prices, kernel);
     Point before;
     std::vector<Point> others;
@@ -38,6 +39,7 @@ struct Pass {
     for (; first < end && found.work < most_work; ++first) {
       const Brick& brick = problem.bricks[first];
       if (brick.count == 0) continue;
+      if (!is_alone && !brick.domain->is_shareable()) break;
       const std::span<Int> x = problem.slice(pricing.x, first);
       if (before.size() < x.size()) before.resize(x.size());
       std::ranges::copy(x, before.begin());
@@ -101,7 +103,6 @@ void Pricing::update(const Problem& problem, Prices new_prices, Context& context
     const int size = pass.run(done, problem.size(), kWorkPerTask, probe) - done;
     pass.collect(probe, context.control);
     done += size;
-    if (!problem.frame->is_shareable) continue;
     const std::size_t left = (problem.size() - done + size - 1) / size;
     std::vector<Findings> found(
         std::min(left, probe.work > 16 * kWorkPerTask ? 2 : kTasksPerBatch));
@@ -110,11 +111,11 @@ void Pricing::update(const Problem& problem, Prices new_prices, Context& context
       return static_cast<int>(std::min<std::size_t>(done + task * size, problem.size()));
     };
     run_in_parallel(context.control.threads(), found.size(), [&](std::size_t task) {
-      reached[task] = pass.run(first(task), first(task + 1), 8 * kWorkPerTask, found[task]);
+      reached[task] = pass.run(first(task), first(task + 1), 8 * kWorkPerTask, found[task], false);
     });
     for (std::size_t task = 0; task < found.size(); ++task) {
       pass.collect(found[task], context.control);
-      // Bricks that were far slower than the probe's are finished here, between polls.
+      // Bricks that the task left are finished here, between polls.
       for (int at = reached[task]; at < first(task + 1);) {
         Findings rest;
         at = pass.run(at, first(task + 1), kWorkPerTask, rest);

@@ -30,7 +30,6 @@ Frame::Frame(std::vector<Sense> senses, const std::vector<Brick>& bricks, Contro
     const Region& region = brick.domain->region();
     const bool is_wide = brick.is_wide();
     has_wide |= is_wide;
-    is_shareable &= brick.domain->is_shareable();
     control.tick(10 + 2 * brick.width());
     extent.resize(brick.width());
     double own = 0;

@@ -35,7 +35,6 @@ struct Frame {
   std::vector<double> row_reach;
   double most_cost = 0;  // of any solution; may be infinite
   bool has_wide = false;
-  bool is_shareable = true;  // among threads
   double typical_price = 1;  // a guess from the sizes of costs and entries
   double typical_shift = 1;  // a guess at how far one move shifts the rows, summed
 };

@@ -84,6 +84,7 @@ Pricing first_pricing(const Problem& problem, const WarmStart& start, const Goal
   double moves = moves_needed(problem, pricing.prices, residual);
   for (int round = start.prices.has_value();
        moves > working_size(problem) / 3 && round < kMostSamples; ++round) {
+    if (pricing.exceeds(goal.cutoff)) break;
     if (residual.empty()) residual = pricing.residual(problem);
     update(prices_from_sample(problem, pricing, std::exchange(residual, {}), round, context));
     radius = 0.1 * size_of(problem, pricing.prices);

@@ -94,7 +94,16 @@ void solve_by_prices(Run& run, const WarmStart& start) {
   const Problem& whole = run.whole;
   Incumbent& incumbent = run.incumbent;
   if (!is_within_lattice(whole, run.context.control)) return incumbent.prove_infeasible("lattice");
-  const Relaxation root = relax(whole, start, goal_at_root(run), run.context);
+  Goal goal = goal_at_root(run);
+  if (!incumbent.solution()) goal.cutoff = incumbent.ceiling();
+  Relaxation root = relax(whole, start, goal, run.context);
+  if (root.verdict == Verdict::cut_off && incumbent.is_infeasible()) {
+    // L has passed the most that a solution can cost, so it is positive with the costs ignored.
+    Prices prices = root.pricing.prices;
+    prices.ignores_costs = true;
+    root.pricing.update(whole, std::move(prices), run.context);
+    if (root.pricing.exceeds(0)) root.verdict = Verdict::infeasible;
+  }
   if (!take_verdict(run, root.verdict, root.pricing, root.mixture) || incumbent.is_done()) return;
   const Rounding rounding(whole, root.pricing, root.mixture, run.context);
   if (auto solution = rounding.solution()) incumbent.offer(whole, std::move(*solution), "rounding");
