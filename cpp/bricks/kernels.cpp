@@ -160,10 +160,13 @@ std::vector<NamedKernel> usable_kernels() {
   std::vector<NamedKernel> usable;
 #ifdef NFOLD_X86_KERNELS
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw")) {
-      usable.push_back({"avx512", scan_avx512});
-    }
     usable.push_back({"avx2", scan_avx2});
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw")) {
+      // The processors before VBMI2 lower their clock for 512-bit products, and the whole search
+      // then loses more than the scan gains.
+      const auto place = __builtin_cpu_supports("avx512vbmi2") ? usable.begin() : usable.end();
+      usable.insert(place, {"avx512", scan_avx512});
+    }
   }
 #endif
   usable.push_back({"portable", scan_portable});
