@@ -176,3 +176,11 @@ def test_the_order_of_bricks_and_rows_does_not_matter(family):
     turned = {name: value[::-1] for name, value in data.items()} | {"b2": data["b2"][::-1, ::-1]}
     first, second = solve(Program(**data)), solve(Program(**turned))
     assert (first.status, first.objective) == ("optimal", second.objective)
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_prices_do_not_drift_where_the_global_rows_depend_on_one_another(seed):
+    data = programs.tables(1000, seed)
+    result = solve(Program(**data))
+    assert result.status == "optimal"
+    assert max(map(abs, result.prices)) <= np.abs(data["cost"]).max()

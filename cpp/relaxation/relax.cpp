@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "relaxation/drift.hpp"
 #include "relaxation/parts.hpp"
 #include "relaxation/working_set.hpp"
 #include "support/hash.hpp"
@@ -44,8 +45,9 @@ Prices prices_from_sample(const Problem& problem, const Pricing& pricing,
   for (Integer& rest : residual) rest = Rational(rest * percent, 100 * kSampleStride).round();
   const Problem sample = part_of(problem, pricing, chosen, residual).problem;
   const WarmStart start{round == 0 ? std::nullopt : std::optional(pricing.prices)};
-  Relaxation result = relax_roughly(sample, start, context);
-  return result.verdict == Verdict::stalled ? pricing.prices : std::move(result.pricing.prices);
+  const Relaxation result = relax_roughly(sample, start, context);
+  if (result.verdict == Verdict::stalled) return pricing.prices;
+  return without_drift(sample, result.pricing, context.control);
 }
 
 // About how many bricks must move to make up the residual.
