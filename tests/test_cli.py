@@ -48,6 +48,13 @@ def test_import_and_help_load_no_optional_package():
     assert optional.isdisjoint(loaded.stdout.split())
 
 
+@pytest.mark.parametrize("command", [[], ["schedule"]])
+def test_help_does_not_load_numpy(command):
+    line = [sys.executable, "-X", "importtime", "-m", "nfold", *command, "--help"]
+    ran = subprocess.run(line, capture_output=True, text=True, check=True)
+    assert "usage: nfold" in ran.stdout and "nfold.cli" in ran.stderr and "numpy" not in ran.stderr
+
+
 def test_every_public_name_can_be_reached():
     assert all(getattr(nfold, name).__doc__ for name in nfold.__all__)
     assert set(nfold.__all__) <= set(dir(nfold))

@@ -1,13 +1,10 @@
 """The commands and their options."""
 
 import argparse
-import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 from nfold.errors import InputError
-from nfold.exact import Exact, exact, parse, shown, whole
-from nfold.limits import MAX_MACHINES, MAX_SEED, MAX_SWEEP
 
 _STATUSES = """\
 exit status:
@@ -66,9 +63,9 @@ def _schedule(command: argparse.ArgumentParser) -> None:
     command.usage = "%(prog)s FILE --machines M [options]"
     add = command.add_argument
     add("file", metavar="FILE", help="CSV, TSV, JSON or xlsx; - is standard input")
-    add("--machines", type=_typed(_machine_counts), metavar="M", help="4, or 2..12 to compare")
+    add("--machines", type=_typed("machine_counts"), metavar="M", help="4, or 2..12 to compare")
     _model(command)
-    add("--eps", type=_typed(_share), default=parse("0.01", ""), metavar="E",
+    add("--eps", type=_typed("share"), default="0.01", metavar="E",
         help="stop when proven within this of the optimum (0.01)")  # fmt: skip
     add("--output", metavar="F", help="save the schedule as .csv, .tsv, .xlsx or .json")
     add("--plot", metavar="F", help="draw a Gantt chart as .png, .svg or .pdf")
@@ -81,7 +78,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("file", metavar="FILE", help="JSON, MPS or LP, gzipped too; - is standard input")
     add("--dec", metavar="F", help="the blocks, in GCG's format (default: find them)")
-    add("--gap", type=_typed(_share), default=0, metavar="G",
+    add("--gap", type=_typed("share"), default=0, metavar="G",
         help="stop when proven within this of the optimum (0)")  # fmt: skip
     add("--output", metavar="F", help="save the answer as .json")
     _run(command, ("auto", "augment"))
@@ -92,9 +89,9 @@ def _check(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("problem", metavar="PROBLEM", help="the table of jobs, or the program")
     add("answer", metavar="ANSWER", help="what --output saved, or --json printed")
-    add("--machines", type=_typed(_count), metavar="M", help="default: as the answer says")
+    add("--machines", type=_typed("count"), metavar="M", help="default: as the answer says")
     _model(command)
-    add("--time-limit", type=_typed(_amount), metavar="S", help="for the bound, in seconds (60)")
+    add("--time-limit", type=_typed("amount"), metavar="S", help="for the bound, in seconds (60)")
     add("--json", action="store_true", help="print the report as JSON")
     _table(command)
 
@@ -108,12 +105,12 @@ def _run(command: argparse.ArgumentParser, methods: tuple[str, str]) -> None:
     command.add_argument("--plot-history", metavar="F", help="draw best value and bound over time")
     command.add_argument("--json", action="store_true", help="print JSON, not the summary")
     add = command.add_argument_group("the run").add_argument
-    add("--time-limit", type=_typed(_amount), metavar="S", help="in seconds")
-    add("--memory-limit", type=_typed(_bytes), metavar="B", help="such as 500M or 4G (half of all)")
-    add("--threads", type=_typed(_count), metavar="N", help="default: all cores")
+    add("--time-limit", type=_typed("amount"), metavar="S", help="in seconds")
+    add("--memory-limit", type=_typed("size"), metavar="B", help="such as 500M or 4G (half of all)")
+    add("--threads", type=_typed("count"), metavar="N", help="default: all cores")
     add(
         "--seed",
-        type=_typed(_seed),
+        type=_typed("seed"),
         default=0,
         metavar="N",
         help="the same seed gives the same answer",
@@ -123,7 +120,7 @@ def _run(command: argparse.ArgumentParser, methods: tuple[str, str]) -> None:
 
 def _table(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading the table").add_argument
-    add("--column", type=_typed(_column), action="append", default=[], metavar="ROLE=HEADER",
+    add("--column", type=_typed("column"), action="append", default=[], metavar="ROLE=HEADER",
         help="name the job, processing, setup or class column")  # fmt: skip
     add("--setup", metavar="TIME", help="one setup time for all, if there is no such column")
     add("--unit", help="ms, s, min, h or d: of the answer, and of bare columns")
@@ -132,52 +129,13 @@ def _table(command: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="if not UTF-8, UTF-16 or Windows-1252")
 
 
-def _typed(read: Callable[[str], Any]) -> Callable[[str], Any]:
+def _typed(reader: str) -> Callable[[str], Any]:
     def checked(text: str) -> Any:
+        from nfold.cli import values  # it loads NumPy, for which --help should not wait
+
         try:
-            return read(text)
+            return getattr(values, reader)(text)
         except InputError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return checked
-
-
-def _amount(text: str) -> Exact:
-    number = exact(parse(text, "the value"), "the value")
-    if number < 0:
-        raise InputError(f"the value is {shown(text)}. It must not be negative.")
-    return number
-
-
-def _share(text: str) -> Exact:
-    return _amount(text[:-1]) * parse("0.01", "") if text.endswith("%") else _amount(text)
-
-
-def _count(text: str) -> int:
-    return whole(parse(text, "the value"), "the value", 1, MAX_MACHINES)
-
-
-def _seed(text: str) -> int:
-    return whole(parse(text, "the value"), "the value", 0, MAX_SEED)
-
-
-def _bytes(text: str) -> Exact:
-    sized = re.fullmatch(r"(.*?)\s*([KMGT])I?B?", text.upper())
-    return _amount(sized[1]) * 2 ** (10 + 10 * "KMGT".index(sized[2])) if sized else _amount(text)
-
-
-def _machine_counts(text: str) -> int | range:
-    first, dots, last = text.partition("..")
-    if not dots:
-        return _count(text)
-    counts = range(_count(first), _count(last) + 1)
-    if not 1 <= len(counts) <= MAX_SWEEP:
-        raise InputError(f"{shown(text)} must rise, and the limit is {MAX_SWEEP:,} numbers.")
-    return counts
-
-
-def _column(text: str) -> tuple[str, str]:
-    role, equals, title = text.partition("=")
-    if not equals:
-        raise InputError(f'{shown(text)} must have the form ROLE=HEADER, as processing="Run time"')
-    return role.strip().lower(), title
