@@ -22,8 +22,9 @@ from nfold.control import Run
 from nfold.engine import run_core
 
 MEGABYTE = 10**6
-# A short run is repeated, and its median taken, until it has used this much time.
-REPEAT_SECONDS = 0.5
+# Every size takes a median, since a first run pays for fresh memory that later ones reuse.
+LEAST_RUNS = 3
+LEAST_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def measure(
     warm_up()
     times: list[float] = []
     peak = 0
-    while sum(times) < REPEAT_SECONDS:
+    while len(times) < LEAST_RUNS or sum(times) < LEAST_SECONDS:
         began = time.perf_counter()
         control = Run(time_limit=limit, threads=threads).control
         if run_core(nfold.Program(**data), control, **options).outcome.status != "optimal":
@@ -55,7 +56,8 @@ def measure(
 
 
 def run(options: argparse.Namespace, family: str, n: int, **setting: Any) -> Measurement | None:
-    return isolated(options.limit, measure, family, n, options.seed, options.limit, setting)
+    limit = options.limit
+    return isolated(LEAST_RUNS * limit, measure, family, n, options.seed, limit, setting)
 
 
 def seconds(measured: Measurement | None, limit: float) -> str:
