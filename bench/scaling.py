@@ -1,6 +1,7 @@
 """How nfold's time and memory grow with n, and what each of its fast paths gains."""
 
 import argparse
+import math
 import resource
 import statistics
 import sys
@@ -25,6 +26,7 @@ MEGABYTE = 10**6
 # Every size takes a median, since a first run pays for fresh memory that later ones reuse.
 LEAST_RUNS = 3
 LEAST_SECONDS = 0.5
+TURNS = 7
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,30 @@ def draw(curves: dict[str, dict[int, float]], path: Path) -> None:
     figure.savefig(path)
 
 
+def in_turns(family: str, n: int, seed: int, limit: float) -> list[float]:
+    """Median seconds at n / 10 and at n. The two take turns, as a machine's speed drifts."""
+    instances = [FAMILIES[family](size, seed) for size in (n // 10, n)]
+
+    def once(data: dict[str, Any]) -> float:
+        began = time.perf_counter()
+        result = nfold.solve(nfold.Program(**data), time_limit=limit)
+        return time.perf_counter() - began if result.status == "optimal" else math.inf
+
+    turns = [[once(data) for data in instances] for _ in range(TURNS)]
+    return [statistics.median(times) for times in zip(*turns, strict=True)]
+
+
+def tenfold(options: argparse.Namespace) -> None:
+    print("\nSeconds for a tenth of the bricks and for all, in turns\n")
+    print_head("instance", "n / 10", "n", "growth")
+    n, seed, limit = options.large, options.seed, options.limit
+    for family in options.families:
+        small, large = (
+            isolated(2 * TURNS * limit, in_turns, family, n, seed, limit) or [math.inf] * 2
+        )
+        print_row(f"{family}/{n}/{seed}", f"{small:.3f}", f"{large:.3f}", f"{large / small:.1f}")
+
+
 def ablation(options: argparse.Namespace, title: str, n: int, settings: dict[str, Any]) -> None:
     print(f"\n{title}: seconds, and the gain of the first setting over the last\n")
     print_head("instance", *settings, "gain")
@@ -128,13 +154,13 @@ def bandwidth(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = ["sizes", "kernels", "threads", "bandwidth", "methods"]
+    parts = ["sizes", "tenfold", "kernels", "threads", "bandwidth", "methods"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=STANDARD)
     parser.add_argument("--sizes", nargs="+", type=int, default=[10**k for k in range(2, 7)])
     parser.add_argument(
-        "--large", type=int, default=10**6, help="n for kernels, threads, bandwidth"
+        "--large", type=int, default=10**6, help="n for tenfold, kernels, threads, bandwidth"
     )
     parser.add_argument("--small", type=int, default=100, help="n for auto against augment")
     parser.add_argument("--seed", type=int, default=1)
@@ -144,6 +170,8 @@ def main() -> None:
     print(hardware())
     if "sizes" in options.parts:
         sizes(options)
+    if "tenfold" in options.parts:
+        tenfold(options)
     if "kernels" in options.parts:
         kernels = {name: {"kernel": name, "threads": 1} for name in _core.kernels()}
         ablation(options, "Pricing kernels on one thread", options.large, kernels)
