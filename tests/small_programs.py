@@ -4,6 +4,7 @@ import itertools
 import operator
 import os
 import random
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -21,6 +22,17 @@ def dot(left, right):
 
 def rows_hold(left, senses, right):
     return all(HOLDS[sense](a, b) for a, sense, b in zip(left, senses, right, strict=True))
+
+
+def _plus(left, right):
+    return tuple(map(operator.add, left, right))
+
+
+def _least(pairs):
+    table = {}
+    for key, value in pairs:
+        table[key] = min(value, table.get(key, value))
+    return table
 
 
 @dataclass
@@ -81,23 +93,37 @@ class SmallProgram:
         return nfold.Program(**data, **shared)
 
     def optimum(self):
-        """The best value with every variable within REACH, or None if there is no such point."""
-        best = max if self.maximize else min
-        reached = {(0,) * len(self.b1): 0}
+        """The best value with every variable within REACH, or None if there is no such point.
+
+        With huge entries no two sums coincide, so two halves are listed and then matched.
+        """
+        sign = -1 if self.maximize else 1
+        halves = [{(0,) * len(self.b1): 0}] * 2
         for brick in self.bricks:
-            options = {}
-            for point in brick.points():
-                top, value = brick.top(point), brick.value(point)
-                options[top] = best(value, options.get(top, value))
+            options = _least((brick.top(p), sign * brick.value(p)) for p in brick.points())
             for _ in range(brick.count):
-                before, reached = reached, {}
-                for (state, so_far), (top, value) in itertools.product(
-                    before.items(), options.items()
-                ):
-                    after = tuple(map(operator.add, state, top))
-                    reached[after] = best(so_far + value, reached.get(after, so_far + value))
-        values = [v for state, v in reached.items() if rows_hold(state, self.sense1, self.b1)]
-        return best(values, default=None)
+                smaller, larger = sorted(halves, key=len)
+                sums = (
+                    (_plus(state, top), so_far + value)
+                    for state, so_far in smaller.items()
+                    for top, value in options.items()
+                )
+                halves = [_least(sums), larger]
+        least = self._best_match(*halves)
+        return None if least is None else sign * least
+
+    def _best_match(self, left, right):
+        equations = [row for row, sense in enumerate(self.sense1) if sense == "="]
+        partners, least = defaultdict(list), None
+        for top, value in sorted(right.items(), key=operator.itemgetter(1)):
+            partners[tuple(self.b1[row] - top[row] for row in equations)].append((top, value))
+        for state, so_far in sorted(left.items(), key=operator.itemgetter(1)):
+            for top, value in partners.get(tuple(state[row] for row in equations), []):
+                if least is not None and so_far + value >= least:
+                    break
+                if rows_hold(_plus(state, top), self.sense1, self.b1):
+                    least = so_far + value
+        return least
 
     def value_of(self, result):
         """The objective of a result's solution, which must be feasible."""
