@@ -33,6 +33,7 @@ Frame::Frame(std::vector<Sense> senses, const std::vector<Brick>& bricks, Contro
     control.tick(10 + 2 * brick.width());
     extent.resize(brick.width());
     double own = 0;
+    bool lacks_bound = false;  // on a variable that has a cost
     const bool is_sampled = i < kFirstSampled || i % kSampleStride == 0;
     for (int k = 0; k < brick.width(); ++k) {
       const auto x = static_cast<double>(std::max({Int{1}, -region.lower[k], region.upper[k]}));
@@ -40,11 +41,12 @@ Frame::Frame(std::vector<Sense> senses, const std::vector<Brick>& bricks, Contro
       const auto square = static_cast<double>(brick.costs.quadratic ? brick.costs.quadratic[k] : 0);
       if (is_sampled) cost.add(linear + square * (x <= kLargest ? x : 1));
       own += (linear + square * x) * x;
+      lacks_bound |= x > kLargest && linear + square > 0;
       if (!is_wide) extent[k] = std::max(extent[k], x);
     }
     if (!is_wide) cost_reach = std::max(cost_reach, own);
-    // A missing bound shows as a reach above 2^62. The factor covers the rounding of the sum.
-    most_cost += own < 0x1p62 ? own * static_cast<double>(brick.count) * 1.001 : HUGE_VAL;
+    // The factor covers the rounding of the sum.
+    most_cost += lacks_bound ? HUGE_VAL : own * static_cast<double>(brick.count) * 1.001;
     if (i + 1 < bricks.size() && bricks[i + 1].A1 == brick.A1) continue;
     reach.assign(sense.size(), 0);
     for (int k = 0; k < brick.width(); ++k) {
