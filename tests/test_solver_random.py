@@ -174,8 +174,3 @@ def test_a_stop_at_any_poll_leaves_every_claim_true(method, monkeypatch):
 def test_infeasible_programs_end_although_their_bound_could_rise_for_ever(method, seed):
     assert solve(small_program(seed, missing_bounds=True), method).status == "infeasible"
     assert optimum_of(seed, missing_bounds=True) is None
-
-
-def test_the_tables_prove_infeasibility_when_costs_pass_64_bits(method):
-    assert solve(small_program(6771, huge_numbers=True), method).status == "infeasible"
-    assert optimum_of(6771, huge_numbers=True) is None

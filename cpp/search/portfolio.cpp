@@ -7,6 +7,7 @@
 #include "search/alternative.hpp"
 #include "search/costless.hpp"
 #include "search/dive.hpp"
+#include "search/halves.hpp"
 #include "search/sums.hpp"
 #include "search/tree.hpp"
 
@@ -45,6 +46,7 @@ class Portfolio {
         [&](double work) { return branch_on_sums(work); },
         [&](double work) { return reformulate(Alternative::Kind::transposed, work); },
         [&](double work) { return reformulate(Alternative::Kind::unfolded, work); },
+        [&](double work) { return list_halves(work); },
         [&](double work) { return branch(work); }};
     std::vector<std::optional<Integer>> bounds(std::size(turns));
     (run_.whole.rows() <= kMostTableRows ? bounds.front() : bounds.back()) = 0;
@@ -122,6 +124,11 @@ class Portfolio {
     if (outcome.bound) incumbent_.prove(*outcome.bound, alternative.name());
     if (outcome.status == Status::infeasible) incumbent_.prove_infeasible(alternative.name());
     return outcome.bound;
+  }
+
+  std::optional<Integer> list_halves(double work) {
+    if (work >= kLeastTrial && !run_.whole.frame->has_wide) match_halves(run_, work);
+    return {};
   }
 
   // Branching moves counted copies too slowly to dive.
