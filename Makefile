@@ -55,7 +55,7 @@ build/address/built build/thread/built: build/%/built: .venv/tools CMakeLists.tx
 	"$(BIN)/cmake" -S . -B $(@D) -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug \
 		-DNFOLD_SANITIZE=$* -DCMAKE_CXX_COMPILER=$(CXX) -DPython_EXECUTABLE="$(BIN)/python" \
 		-DCMAKE_PREFIX_PATH="$$("$(BIN)/python" -c 'import site; print(site.getsitepackages()[0])')"
-	nice "$(BIN)/ninja" -C $(@D) --quiet
+	MAKEFLAGS= nice "$(BIN)/ninja" -C $(@D) --quiet
 	touch $@
 
 demo: build
