@@ -130,24 +130,18 @@ Match best_match(const Problem& problem, const Sums& left, const Sums& right, Po
   Point key(problem.rows());
   Interner known;
   std::vector<int> first, next(right.size());  // chains of the sums with one key
-  const auto find = [&] {
-    return known
-        .find(hash_with(0, key),
-              [&](int chain) {
-                if (chain >= static_cast<int>(first.size())) return false;
-                for (int row = 0; row < problem.rows(); ++row) {
-                  if (is_equation(row) && right.shift(first[chain])[row] != key[row]) return false;
-                }
-                return true;
-              })
-        .first;
+  const auto has_key = [&](int chain) {
+    for (int row = 0; row < problem.rows(); ++row) {
+      if (is_equation(row) && right.shift(first[chain])[row] != key[row]) return false;
+    }
+    return true;
   };
   for (int j = 0; j < right.size(); ++j) {
     control.tick(kWorkPerSum);
     for (int row = 0; row < problem.rows(); ++row)
       key[row] = is_equation(row) * right.shift(j)[row];
-    const int chain = find();
-    if (chain == static_cast<int>(first.size())) first.push_back(-1);
+    const auto [chain, is_new] = known.find(hash_with(0, key), has_key);
+    if (is_new) first.push_back(-1);
     next[j] = std::exchange(first[chain], j);
   }
   Match best;
@@ -162,9 +156,9 @@ Match best_match(const Problem& problem, const Sums& left, const Sums& right, Po
   for (int i = 0; i < left.size() && best.is_complete; ++i) {
     std::ranges::transform(target, left.shift(i), rest.begin(), std::minus());
     for (int row = 0; row < problem.rows(); ++row) key[row] = is_equation(row) * rest[row];
-    const int chain = find();
+    const int chain = known.look_up(hash_with(0, key), has_key);
     control.tick(kWorkPerSum);
-    for (int j = chain < static_cast<int>(first.size()) ? first[chain] : -1; j >= 0; j = next[j]) {
+    for (int j = chain < 0 ? -1 : first[chain]; j >= 0; j = next[j]) {
       control.tick(kWorkPerSum / 5);
       if (!fits(j)) continue;
       Integer cost = left.costs[i] + right.costs[j];

@@ -47,6 +47,12 @@ class Interner {
     return {size_++, true};
   }
 
+  // The number of the thing that `equals`, or -1. Nothing is added.
+  template <class Equals>
+  int look_up(std::uint64_t hash, Equals equals) const {
+    return slots_[locate(tag_of(hash), equals)].number;
+  }
+
   // Starts to fetch what a later search for this hash will read.
   void expect(std::uint64_t hash) const { prefetch(&slots_[tag_of(hash) & (slots_.size() - 1)]); }
 
