@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -16,9 +17,9 @@ _SECONDS = 20
 needs_caps = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and RLIMIT_AS")
 
 
-def capped(function, *arguments, memory=400 * MIB):
+def capped(function, *arguments, memory=400 * MIB, start="fork"):
     """The function's value or exception. The child may map `memory` more than it starts with."""
-    context = multiprocessing.get_context("fork")
+    context = multiprocessing.get_context(start)
     ours, theirs = context.Pipe(duplex=False)
     child = context.Process(target=_child, args=(theirs, memory, function, arguments))
     child.start()
@@ -35,6 +36,23 @@ def capped(function, *arguments, memory=400 * MIB):
     if error is not None:
         raise error
     return value
+
+
+def peak_growth(call):
+    """The call's value, and how far it raised the resident memory of a new interpreter.
+
+    A fork would inherit the heap of all earlier tests. Its free blocks hide growth, and its garbage
+    and huge pages feign some.
+    """
+    return capped(_measured, call, start="spawn")
+
+
+def _measured(call):
+    def resident(field):
+        return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+    before = resident("VmRSS")
+    return call(), resident("VmHWM") - before
 
 
 def _child(pipe, memory, function, arguments):

@@ -1,10 +1,10 @@
 """Past a limit, the refusal names it and takes little time and memory. `memory_limit` holds."""
 
+import gc
 import gzip
 import io
 import itertools
 import json
-import re
 import zipfile
 from decimal import Decimal
 from fractions import Fraction
@@ -21,7 +21,7 @@ import nfold.cli.check  # each child would import the commands again
 import nfold.cli.schedule
 import nfold.cli.solve
 from bench.families import programs, schedules
-from capped import MIB, capped, needs_caps
+from capped import MIB, capped, needs_caps, peak_growth
 from commands import EXAMPLES, run
 from nfold import Instance, Program, _core
 from nfold.mcip import MCIP, BasicObject, Pieces
@@ -233,20 +233,18 @@ def test_an_argument_past_a_limit(call, limit):
         capped(call)
 
 
-def peak_growth(call):
-    """The call's value, and how far it raised the process's resident memory."""
-
-    def resident(field):
-        return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
-
-    before = resident("VmRSS")
-    return call(), resident("VmHWM") - before
+def test_the_growth_of_memory_is_measured_whatever_ran_before():
+    garbage = [np.ones(10**7)]
+    garbage.append(garbage)
+    del garbage
+    assert peak_growth(gc.collect)[1] < 4 * MIB
+    assert peak_growth(partial(np.ones, 16 * MIB, np.uint8))[1] > 14 * MIB
 
 
 def test_a_search_that_needs_more_than_its_memory_limit_ends_with_its_best_answer():
     hard, limit = Program(**programs.coupled(100, 1)), 16 * MIB
     call = partial(nfold.solve, hard, method="augment", memory_limit=limit)
-    result, growth = capped(peak_growth, call)
+    result, growth = peak_growth(call)
     assert (result.status, result.stopped_by) == ("feasible", "memory_limit") and growth < limit
     optimum = nfold.solve(hard).objective
     assert result.objective >= optimum and (result.bound is None or result.bound <= optimum)
@@ -264,7 +262,7 @@ def test_bricks_that_use_up_the_memory_leave_none_for_the_next():
     program = Program.from_bricks(bricks, [10**4] * 12, sense1="<=")
     call = partial(nfold.solve, program, memory_limit=limit, time_limit=1, threads=1)
     # The allocator and the pages of code that are touched account for some megabytes.
-    assert capped(peak_growth, call)[1] < limit + 8 * MIB
+    assert peak_growth(call)[1] < limit + 8 * MIB
 
 
 def test_a_program_whose_solution_would_not_fit_is_not_built(tmp_path):
