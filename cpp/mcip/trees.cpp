@@ -91,9 +91,8 @@ std::vector<Tree> TreePricer::price(const std::vector<double>& prices, Control& 
       Tree tree = branch->tree;
       ++mark_, mark(tree, 0);
       const bool may_cut = shape_ != Shape::path || tree.machines == 0;
-      if (branch->gain + fill(tree, 0, capacity_ - branch->size, may_cut) > 1 + kGain)
+      if (branch->gain + fill(tree, 0, capacity_ - branch->size, may_cut, control) > 1 + kGain)
         found.push_back(std::move(tree));
-      control.tick(4 * std::ssize(branches_));
     }
     if (!has_grown) break;
   }
@@ -160,16 +159,16 @@ bool TreePricer::grow(Control& control) {
     for (int j = 0; j < std::ssize(jobs_); ++j) {
       const auto [costs, first, end] = fills[j];
       if (size < first || size >= end || costs[size - first] - prices_[j] > least[size]) continue;
-      cut(j, size);
+      cut(j, size, control);
       break;
     }
-    control.tick(capacity_ / 2 + 2 * std::ssize(jobs_) + 4 * std::ssize(branches_));
+    control.tick(capacity_ / 2 + 2 * std::ssize(jobs_));
   }
   return branches_.size() > before;
 }
 
 // Adds the job as a branch, with the best that is known on the machines that it fills.
-void TreePricer::cut(int job, int size) {
+void TreePricer::cut(int job, int size, Control& control) {
   Branch branch{size, prices_[job], {{job}, {{job, 0}}}};
   Tree& tree = branch.tree;
   ++mark_, mark(tree, 0);
@@ -181,13 +180,15 @@ void TreePricer::cut(int job, int size) {
     for (int own = done - 1; !many.empty() && own > 0; --own)
       done = cost(own) < cost(done) ? own : done;
     tree.visits.push_back({job, ++tree.machines});
-    branch.gain += fill(tree, tree.machines, room - done, true) - 1;
+    control.tick(many.empty() ? 1 : room);
+    branch.gain += fill(tree, tree.machines, room - done, true, control) - 1;
+    if (tree.jobs.size() > jobs_.size()) return;
   }
-  if (branch.gain > kGain - loss_[size] && tree.jobs.size() <= jobs_.size()) add(std::move(branch));
+  if (branch.gain > kGain - loss_[size]) add(std::move(branch));
 }
 
 // Puts branches on the machine one by one, each the best that the tree can take. Returns the gain.
-float TreePricer::fill(Tree& tree, int machine, int room, bool may_cut) {
+float TreePricer::fill(Tree& tree, int machine, int room, bool may_cut, Control& control) {
   for (float gain = 0;;) {
     const Branch* best = nullptr;
     float most = 0;
@@ -197,9 +198,12 @@ float TreePricer::fill(Tree& tree, int machine, int room, bool may_cut) {
       const bool ends_cuts = !may_cut || (shape_ == Shape::path && k >= whole_);
       const float total = one.gain - (ends_cuts ? loss_of_whole_ : loss_)[room - one.size];
       const auto is_in = [&](int job) { return marks_[job] == mark_; };
-      if (total > most && std::none_of(one.tree.jobs.begin(), one.tree.jobs.end(), is_in))
+      if (total <= most) continue;
+      if (shape_ == Shape::relaxed ||
+          std::none_of(one.tree.jobs.begin(), one.tree.jobs.end(), is_in))
         best = &one, most = total;
     }
+    control.tick(2 * std::ssize(branches_) + (best ? 4 * std::ssize(best->tree.visits) : 0));
     if (!best) return gain;
     const Tree& own = best->tree;
     for (const auto& [job, number] : own.visits)

@@ -65,8 +65,8 @@ class TreePricer {
   void add(Branch branch);
   void price_fills();
   bool grow(Control& control);
-  void cut(int job, int size);
-  float fill(Tree& tree, int machine, int room, bool may_cut);
+  void cut(int job, int size, Control& control);
+  float fill(Tree& tree, int machine, int room, bool may_cut, Control& control);
   void mark(const Tree& tree, std::size_t first);
   std::vector<float> many_fills(int job, Control& control) const;
   // For the sizes of a job's piece at home from `first` up to `end`, what its other pieces cost.
