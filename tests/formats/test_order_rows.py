@@ -151,3 +151,20 @@ def test_totals_of_clocks_and_of_rounded_numbers():
         43200,
     ]
     assert len(durations("Task,Hours\nA,0.7\nB,0.7\nC,0.7\n,2.0\n")[0]) == 3
+
+
+def test_a_job_in_the_middle_that_is_the_sum_of_both_columns_is_a_job():
+    above = "Job,Duration,Setup\nDoors,20,5\nFrames,10,5\nShelves,10,5\nKitchen island,40,15\n"
+    assert durations(above + "Stools,12,5\nBenches,9,5\n")[0] == [20, 10, 10, 40, 12, 9]
+    with pytest.raises(nfold.InputError, match="could be a job, or the total"):
+        durations(above + "Stools,12,5\nBenches,9,5\nGarden set,21,10\n")
+
+
+def test_jobs_that_are_named_like_figures_show_what_a_name_looks_like():
+    table = "ID,Time,Setup\nMax,20,5\nCount,10,5\nResult,10,0\nTime,40,10\nOrder,40,5\nTest,10,0\n"
+    assert durations(table)[0] == [20, 10, 10, 40, 40, 10]
+
+
+@pytest.mark.parametrize("title", ["Q.tà", "Q'ty"])
+def test_a_quantity_may_be_shortened_in_the_middle(title):
+    assert durations(COUNTED.replace("Qty", title))[0] == [60, 30, 100, 40]

@@ -38,12 +38,12 @@ class Amounts:
     def read(cls, table: Table, role: str, column: Column, notation: Notation) -> "Amounts":
         seen: dict[str, Cell] = {}
         cells: list[Cell] = []
-        for number, row in table.rows:
-            cell = row[column.index]
+        for row, cell in enumerate(table.cells(column.index)):
             value = seen.get(cell) if isinstance(cell, str) else None
             if value is None and not is_blank(cell):
                 try:
-                    value = _read(cell, table.place(number, column.index), role, column, notation)
+                    place = table.place(table.rows[row][0], column.index)
+                    value = _read(cell, place, role, column, notation)
                     if isinstance(cell, str):
                         seen[cell] = value
                 except InputError as fault:
@@ -63,10 +63,13 @@ class Amounts:
         return replace(self, table=table, cells=[self.cells[k] for k in kept])
 
     def checked(self) -> list[tuple[Exact, bool] | None]:
-        for cell in self.cells:
-            if isinstance(cell, InputError):
-                raise cell
+        if self._fault is not None:
+            raise self._fault
         return self.cells  # type: ignore[return-value]
+
+    @cached_property
+    def _fault(self) -> InputError | None:
+        return next((cell for cell in self.cells if isinstance(cell, InputError)), None)
 
     def first(self, *, timed: bool) -> int | None:
         """The first row with, or without, a unit of its own. Zero needs none."""
@@ -78,7 +81,10 @@ class Amounts:
         size = SECONDS_IN[unit or "s"]
         plain = tidy(Fraction(SECONDS_IN[self.column.title.unit or unit or "s"], size))
         timed = tidy(Fraction(1, size))
-        return [cell and _scaled(cell[0], timed if cell[1] else plain) for cell in self.checked()]
+        return [
+            cell and (cell[0] if (by := timed if cell[1] else plain) == 1 else tidy(cell[0] * by))
+            for cell in self.checked()
+        ]
 
     def filled(self, values: Sequence[Exact | None], advice: str) -> list[Exact]:
         filled = [value for value in values if value is not None]
@@ -111,15 +117,9 @@ class Amounts:
     def stated_units(self) -> set[str]:
         """By the header, or by the words that the numbers are shown with."""
         shown_with = {
-            unit_of(c)
-            for _, row in self.table.rows
-            if isinstance(c := row[self.column.index], Marked)
+            unit_of(c) for c in self.table.cells(self.column.index) if isinstance(c, Marked)
         }
         return {unit for unit in (self.column.title.unit, *shown_with) if unit}
-
-
-def _scaled(time: Exact, factor: Exact) -> Exact:
-    return tidy(time if factor == 1 else time * factor)
 
 
 def _read(cell: object, place: str, role: str, column: Column, notation: Notation) -> Cell:

@@ -49,7 +49,9 @@ class Notation:
     @staticmethod
     def shown_by(cells: Iterable[object], delimiter: str) -> "Notation":
         decimal, thousands = set(), set()
-        for cell in {c for c in map(bare, cells) if isinstance(c, str) and not c.isdigit()}:
+        values = (cell if isinstance(cell, str) else bare(cell) for cell in cells)
+        texts = {text for text in values if isinstance(text, str) and not text.isdigit()}
+        for cell in texts:
             for number in [cell] if _SIMPLE.fullmatch(cell) else _numbers_in(_plain(cell)):
                 if _EITHER.fullmatch(number):
                     continue

@@ -62,9 +62,7 @@ def choose_columns(table: Table, headers: Headers, *, classes: bool, pieces: boo
     chosen = {"job": found["job"][0]} if "job" in found else {}
     if "setup" in found:
         chosen["setup"] = _only(table, "setup", found["setup"])
-    shared = "setup" not in chosen or any(
-        is_blank(row[chosen["setup"].index]) for _, row in table.rows
-    )
+    shared = "setup" not in chosen or "" in table.texts(chosen["setup"].index)
     if "class" in found and (classes or shared or found["class"][0].rank < COMPOSED):
         chosen["class"] = _only(table, "class", found["class"])
     chosen |= _work(table, headers, found)

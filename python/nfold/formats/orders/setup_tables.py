@@ -29,11 +29,17 @@ class SetupTable:
 
     @property
     def labels(self) -> list[str]:
-        return [label_text(cells[self.key]) for _, cells in self.table.rows]
+        return labels_in(self.table, self.key)
 
 
 def label_text(cell: object) -> str:
     return unicodedata.normalize("NFC", cell_text(cell))
+
+
+def labels_in(table: Table, column: int) -> list[str]:
+    texts = table.texts(column)
+    labels = {text: label_text(text) for text in set(texts)}
+    return list(map(labels.__getitem__, texts))
 
 
 def carve(name: str, sheet: Sheet, headers: Headers) -> tuple[Sheet, list[SetupTable]]:
@@ -102,8 +108,10 @@ def _titles(rows: Sequence[Row]) -> Iterator[tuple[int, range, int]]:
     """Each title of setups: its row, the run of titles that it stands in, and its column."""
     looked = 0
     for at, (_, cells) in enumerate(rows[:-1]):
-        if at >= _MOST_TITLES and (is_number(cells[-1]) or (looked := looked + 1) > _MOST_TITLES):
+        if at >= _MOST_TITLES and is_number(cells[-1]):
             continue
+        if (looked := looked + 1) > 2 * _MOST_TITLES:
+            return
         for column, cell in enumerate(cells[:256]):
             if isinstance(cell, str) and read_title(cell).role == "setup":
                 left, right = column, column + 1
@@ -196,7 +204,7 @@ def linked_column(table: Table, columns: dict[str, Column], setups: SetupTable) 
     free -= {column.index for role, column in columns.items() if role not in ("job", "class")}
 
     def merit(k: int) -> tuple[bool, bool, float]:
-        values = [label_text(cells[k]) for _, cells in table.rows]
+        values = labels_in(table, k)
         share = sum(value in labels for value in values) / max(1, len(values))
         is_class = "class" in columns and columns["class"].index == k
         return share > 0 and squashed(table.header[k]) == title, share > 0 and is_class, share

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import string
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -77,25 +78,22 @@ class Signs:
     work: Sequence[float | None]
     setup: Sequence[float | None]
 
-    def work_cell(self, k: int) -> object:
-        column = self.columns.get("processing") or self.columns["quantity"]
-        return self.table.rows[k][1][column.index]
-
-    def _texts(self, index: int) -> list[str]:
-        return [cell_text(cells[index]) for _, cells in self.table.rows]
+    @cached_property
+    def work_cells(self) -> Sequence[object]:
+        return self.table.cells((self.columns.get("processing") or self.columns["quantity"]).index)
 
     @cached_property
-    def _classes(self) -> list[str]:
-        return self._texts(self.columns["class"].index) if "class" in self.columns else []
+    def _classes(self) -> Sequence[str]:
+        return self.table.texts(self.columns["class"].index) if "class" in self.columns else []
 
     @cached_property
-    def _names(self) -> list[str]:
+    def _names(self) -> Sequence[str]:
         """From the job column or else the first column of text, unless most rows have none."""
         used = {column.index for column in self.columns.values()}
         first = enumerate(self.table.rows[0][1])
         free = (k for k, cell in first if k not in used and cell_text(cell) and not is_number(cell))
         index = self.columns["job"].index if "job" in self.columns else next(free, None)
-        names = [] if index is None else self._texts(index)
+        names = [] if index is None else self.table.texts(index)
         busy = [name for name, value in zip(names, self.work, strict=False) if value]
         return names if 3 * busy.count("") <= 2 * len(busy) and any(names) else []
 
@@ -126,6 +124,12 @@ class Signs:
     def named_like_a_job(self, k: int) -> bool:
         return self._shapes.get(_shape(self.name(k)), k) < k
 
+    def take_as_job(self, k: int) -> None:
+        """A row that was in doubt shows, like a plain one, what the jobs' names look like."""
+        if not self.plain[k] and self.complete(k):
+            shape = _shape(self.name(k))
+            self._shapes[shape] = min(k, self._shapes.get(shape, k))
+
     @cached_property
     def _shapes(self) -> dict[str, int]:
         """The first plain row with each shape of name."""
@@ -138,11 +142,13 @@ class Signs:
         labels, word_in = [], functools.cache(label_of)
         # A word that many rows have for their class is a class.
         often = {text for text, count in Counter(self._classes).items() if count > 1}
-        for k, (_, cells) in enumerate(self.table.rows):
-            name, last = self.name(k), k == len(self.work) - 1
+        for k, name in enumerate(self._names or [""] * len(self.work)):
             if name and not name.isdigit():
-                labels.append(label_of(name))
+                # Names mostly differ in a number at their end, and no word for a total has one.
+                stem = name.rstrip(string.digits)
+                labels.append(word_in(stem + "0" * (stem != name)) and label_of(name))
                 continue
+            cells, last = self.table.rows[k][1], k == len(self.work) - 1
             texts = [cell for cell in cells if isinstance(cell, str)] if last or not name else []
             texts += [text for text in self._classes[k : k + 1] if text not in often]
             found = (label for label in map(word_in, texts) if label and label.kind != PERHAPS)
@@ -152,8 +158,7 @@ class Signs:
     @cached_property
     def plain(self) -> list[bool]:
         names, classes = (texts or ["?"] * len(self.work) for texts in (self._names, self._classes))
-        cells = map(self.work_cell, range(len(self.work)))
-        rows = zip(self.work, self.labels, names, classes, cells, strict=True)
+        rows = zip(self.work, self.labels, names, classes, self.work_cells, strict=True)
         return [
             bool(value is not None and not label and name and own and name[-1] != ":")
             and not isinstance(cell, Summed)

@@ -47,6 +47,7 @@ _CLOCK_LAYOUT = re.compile(
 _GROUPED = re.compile(r"(?<=\d)[., '](?=000)")
 _PER_HOUR = re.compile(r"\b[up]ph\b|\bhourly (?:output|production)\b", re.I)
 _CHANGEOVER = re.compile(r"\b(?:c/o|s/u)\b|\bco(?=[ _]time)", re.I)
+_QUANTITY = re.compile(r"\bq[.'’]t[àaéey]\b", re.I)  # Q.tà, Q'ty
 # These are units only where a unit is expected: "Std time" and "Second run" have none.
 _ALSO_OTHER_WORDS = frozenset(("second", "day", "std", "tag", "dia", "ora", "tim", "jam", "gun"))
 # "Production" may as well head a quantity, and "Process" a name.
@@ -81,7 +82,7 @@ def squashed(text: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def read_title(text: str) -> Title:
     text = _PER_HOUR.sub("pcs/h", _GROUPED.sub("", text[:_LONGEST]))
-    text, colon = _CHANGEOVER.sub("setup", text), None
+    text, colon = _QUANTITY.sub("qty", _CHANGEOVER.sub("setup", text)), None
     if layout := _CLOCK_LAYOUT.search(text):
         colon = None if layout[1] else "min" if layout[0][0] in "mM" else "h"
         text = text.replace(layout[0], " ")

@@ -49,6 +49,7 @@ class RowSorter:
                         self._closed = last and rows > 0 and not self._heads_a_group(k)
                     continue
                 self._closed = False
+                signs.take_as_job(k)
             rows, work, setup = rows + 1, work + (value or 0), setup + (signs.setup[k] or 0)
         return reasons
 
@@ -57,7 +58,7 @@ class RowSorter:
 
     def _reason(self, k: int) -> str | None:
         signs = self._signs
-        cell, label = signs.work_cell(k), signs.labels[k]
+        cell, label = signs.work_cells[k], signs.labels[k]
         if isinstance(cell, Summed) and signs.below[-1].rows:
             return _TOTAL
         if label and (reason := self._labelled(k, label)):
@@ -207,11 +208,22 @@ class RowSorter:
             note(f"{self._place(k)} is read as a job, although it stands below the total.")
         elif group := self._summed(k, 2):
             twice = signs.setup[k] and self._setup_agrees(k, group)
-            if twice and not usual and signs.name(k) and (k == signs.last_plain or group.rows > 2):
+            if twice and not usual and signs.name(k) and self._could_close(k, group):
                 self._refuse(k, "the total of the rows above it")
             if twice or k == signs.last_plain:
                 note(f"{self._place(k)} is read as a job, although it is the sum of others.")
         return None
+
+    def _could_close(self, k: int, group: Sum) -> bool:
+        """After a total comes nothing, or a mean, or further jobs with a total of their own."""
+        work, since = self._signs.work, 0.0
+        slack = self._signs.step / 2
+        for value in filter(None, work[k + 1 :]) if group.rows > 2 else ():
+            figures = (since, since + group.work, group.work / group.rows)
+            if any(same(value, figure, slack) for figure in figures):
+                return True
+            since += value
+        return k == self._signs.last_plain
 
     def _place(self, k: int) -> str:
         table = self._signs.table

@@ -18,6 +18,7 @@ from nfold.formats.schedules.job_rows import JobRows, RowReader, TimeOptions
 from nfold.scheduling.problem.instance import Instance
 from nfold.support.exact import shown, whole
 from nfold.support.limits import MAX_MACHINES
+from nfold.support.pacing import without_full_collections
 
 MODELS = ("class", "splittable", "preemptive")
 
@@ -105,9 +106,14 @@ def read_instance(
 
 def read_table(source: Any, request: Request, fallback: Request | None = None) -> Reading:
     """`fallback` gives the machines and the model where neither the request nor the table does."""
+    with without_full_collections():  # each would go through all rows so far
+        return _read_table(source, request, fallback or Request())
+
+
+def _read_table(source: Any, request: Request, fallback: Request) -> Reading:
     headers, account = Headers(request.columns or {}), Account()
     opened = open_jobs(source, headers, request.sheet, request.encoding, request.times.decimal)
-    request, table = _completed(request, opened, fallback or Request()), opened.table
+    request, table = _completed(request, opened, fallback), opened.table
     model = request.model
     columns = choose_columns(
         table, headers, classes=model in (None, "class"), pieces=request.whole_pieces

@@ -1,6 +1,7 @@
 """The names, classes and times in the rows of a job table."""
 
 import datetime
+import itertools
 import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from nfold.formats.orders.amounts import Amounts, common_unit, with_unit_columns
 from nfold.formats.orders.durations import SECONDS_IN, Notation, read_duration, unmarked
 from nfold.formats.orders.headers import WORK, Column, quoted
 from nfold.formats.orders.roles import Columns, report_unused
-from nfold.formats.orders.setup_tables import SetupTable, label_text
+from nfold.formats.orders.setup_tables import SetupTable, labels_in
 from nfold.formats.orders.signs import Signs
 from nfold.formats.orders.titles import Title
 from nfold.formats.orders.totals import RowSorter
@@ -70,7 +71,7 @@ class RowReader:
     def _notation_of(self, table: Table, indices: list[int]) -> Notation:
         if self._options.decimal is not None:
             return Notation.stated(self._options.decimal)
-        cells = (row[index] for _, row in table.rows for index in indices)
+        cells = itertools.chain.from_iterable(map(table.cells, indices))
         return Notation.shown_by(cells, table.delimiter)
 
     def _check_title(self) -> None:
@@ -172,17 +173,19 @@ class RowReader:
         if (column := self.columns.get("job")) is None:
             return None
         self._require_saved(column)
-        word = self.table.row_word
-        return [cell_text(cells[column.index]) or f"{word} {k}" for k, cells in self.table.rows]
+        word, texts = self.table.row_word, self.table.texts(column.index)
+        return [
+            text or f"{word} {row[0]}" for text, row in zip(texts, self.table.rows, strict=True)
+        ]
 
     def _require_saved(self, column: Column) -> None:
-        for number, cells in self.table.rows:
-            if isinstance(cells[column.index], Unsaved):
-                unmarked(cells[column.index], self.table.place(number, column.index))
+        for row, cell in enumerate(self.table.cells(column.index)):
+            if isinstance(cell, Unsaved):
+                unmarked(cell, self.table.place(self.table.rows[row][0], column.index))
 
     def _labels(self, column: Column) -> list[str]:
         self._require_saved(column)
-        labels = [label_text(cells[column.index]) for _, cells in self.table.rows]
+        labels = labels_in(self.table, column.index)
         if "" in labels:
             place = self.table.place(self.table.rows[labels.index("")][0], column.index)
             raise InputError(f"{place} is empty. Every job needs a class.")
@@ -268,12 +271,14 @@ class RowReader:
         kept = {*unused, *(c.index for c in columns.values())}
         kept -= {column.index for role, column in columns.items() if role in again}
         return [
-            (table.header[k] or f"column {k + 1}", [_text(cells[k]) for _, cells in table.rows])
+            (table.header[k] or f"column {k + 1}", list(map(_text, table.cells(k))))
             for k in sorted(kept)
         ]
 
 
 def _text(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell_text(cell)
     value = bare(cell)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()

@@ -94,8 +94,9 @@ def _check_swallowed_rows(name: str, line: int, cells: list[str], delimiter: str
 def check_widths(name: str, header: list[str], body: list[Row], delimiter: str) -> None:
     """A stray delimiter, as in an unquoted 1,234, moves the rest of its row one column on."""
     named = max(column for column, title in enumerate(header) if title) + 1
-    usual = max(len(header), min((len(cells) for _, cells in body), default=0))
-    for number, cells in body:
+    widths = {len(cells) for _, cells in body} or {0}
+    usual = max(len(header), min(widths))
+    for number, cells in body if max(widths) > named else ():
         if len(cells) <= named:
             continue
         split = _split_number(cells[: named + 1]) if delimiter == "," else None

@@ -46,15 +46,28 @@ class Table:
     row_word: str  # "line", "row" or "record"
     above: Sequence[Row] = ()  # the filled rows above the header
     delimiter: str = ""
+    _cells: dict[int, list[Any]] = field(default_factory=dict, init=False, compare=False)
+    _texts: dict[int, list[str]] = field(default_factory=dict, init=False, compare=False)
 
     def place(self, number: int, column: int) -> str:
         return f'{self.name}, {self.row_word} {number}, column "{self.header[column]}"'
+
+    def cells(self, column: int) -> Sequence[Any]:
+        """They are kept, since a long table is asked for the same column many times."""
+        if column not in self._cells:
+            self._cells[column] = [cells[column] for _, cells in self.rows]
+        return self._cells[column]
+
+    def texts(self, column: int) -> Sequence[str]:
+        if column not in self._texts:
+            self._texts[column] = list(map(cell_text, self.cells(column)))
+        return self._texts[column]
 
 
 def cell_text(cell: object) -> str:
     """A cell as a name or label: trimmed, and 17 rather than 17.0."""
     if isinstance(cell, str):
-        return cell.strip().strip(_INVISIBLE).strip()
+        return cell.strip() if cell.isascii() else cell.strip().strip(_INVISIBLE).strip()
     if isinstance(cell, Marked):
         return cell_text(bare(cell))
     if isinstance(cell, float) and cell.is_integer():
@@ -80,9 +93,11 @@ def filled_rows(rows: Iterable[Row], name: str) -> Iterator[Row]:
     """The rows that are not blank."""
     seen = blank = 0
     for row in rows:
-        seen += len(row[1]) + 1
-        check_cells(name, seen)
-        if not all(map(is_blank, filter(_is_set, row[1]))):
+        cells = row[1]
+        if (seen := seen + len(cells) + 1) > MAX_TABLE_CELLS:
+            check_cells(name, seen)
+        begins_with_a_word = cells and isinstance(cells[0], str) and cells[0][:1].isalnum()
+        if begins_with_a_word or not all(map(is_blank, filter(_is_set, cells))):
             yield row
         elif (blank := blank + 1) > MAX_BLANK_ROWS:
             raise InputError(f"{name} has more than the limit of {MAX_BLANK_ROWS:,} blank rows.")
