@@ -21,7 +21,8 @@ PYTHON_LAYERS = """
     solver program support errors _core
 """.split()  # noqa: SIM905
 CPP_LAYERS = """
-    bindings formats scheduling/restoring scheduling/local_search scheduling/exhaustive mcip
+    bindings formats scheduling/improving scheduling/restoring scheduling/local_search
+    scheduling/exhaustive scheduling/plans mcip
     solver branching heuristics
     run flat augment dp relaxation master presolve pricing pricing/diagrams pricing/knapsacks
     pricing/core program support

@@ -1,14 +1,10 @@
-#include <pybind11/numpy.h>
-#include <pybind11/stl.h>
-
-#include <optional>
+#include <pybind11/functional.h>
 
 #include "bindings/bindings.hpp"
-#include "bindings/wholes.hpp"
-#include "scheduling/local_search/class_search.hpp"
-#include "scheduling/local_search/greedy.hpp"
-#include "scheduling/local_search/sequence_search.hpp"
-#include "scheduling/local_search/split_search.hpp"
+#include "bindings/times.hpp"
+#include "scheduling/improving/annealer.hpp"
+#include "scheduling/improving/finishing.hpp"
+#include "scheduling/improving/rebalance.hpp"
 
 namespace py = pybind11;
 
@@ -16,112 +12,52 @@ namespace nfold {
 namespace {
 
 using namespace scheduling;
-using namespace py::literals;
 
-Pieces make_pieces(const Column<int>& job, const Column<int>& machine, const Column<double>& amount,
-                   const Column<double>& own, double makespan) {
-  Pieces result{{}, copy_of(own), makespan};
-  for (py::ssize_t k = 0; k < job.size(); ++k) {
-    result.pieces.push_back({job.at(k), machine.at(k), amount.at(k)});
-  }
-  return result;
-}
-
-std::optional<Pieces> greedy_unless_stopped(const SplitSearch& search, double floor, bool wrap,
-                                            Control& control) {
-  try {
-    return fill_greedily(search.jobs(), floor, wrap, control);
-  } catch (const Stopped&) {
-    return std::nullopt;
-  }
-}
-
-// False if the run ended first.
-template <class Work>
-bool finishes(Work work) {
-  try {
-    work();
-    return true;
-  } catch (const Stopped&) {
-    return false;
-  }
-}
-
-using Sequence = std::vector<std::tuple<int, int, double>>;
-
-Sequence improve(SequenceSearch& search, const std::vector<std::pair<int, int>>& start,
-                 double makespan, std::int64_t moves, Control& control) {
-  std::vector<Piece> pieces;
-  for (const auto& [job, machine] : start) pieces.push_back({job, machine, 0});
-  Sequence result;
-  for (const auto& [job, machine, amount] : search.improve(pieces, makespan, moves, control)) {
-    result.emplace_back(job, machine, amount);
-  }
-  return result;
+// Python raises the same exception in its own loops. To a caller, a limit on work is one on time.
+void bind_stopped(py::module_& module) {
+  static const py::handle type = py::exception<Stopped>(module, "Stopped").release();
+  const py::cpp_function limit(
+      [](const py::object& stop) -> py::object { return stop.attr("args")[py::int_(0)]; });
+  type.attr("limit") = py::module_::import("builtins").attr("property")(limit);
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const Stopped& stop) {
+      const Stop reason = stop.reason == Stop::work_limit ? Stop::time_limit : stop.reason;
+      py::set_error(type, stop_name(reason));
+    }
+  });
 }
 
 }  // namespace
 
 void bind_local_search(py::module_& module) {
-  py::class_<SequenceSearch>(module, "SequenceSearch")
-      .def(py::init([](const Column<double>& p, const Column<double>& s, double machines,
-                       std::uint64_t seed) {
-        return new SequenceSearch({copy_of(p), copy_of(s), machines, true}, seed);
-      }))
-      .def("improve", &improve, WithoutGil());
-  py::class_<Pieces>(module, "Pieces")
-      .def(py::init(&make_pieces))
-      .def_property_readonly("job",
-                             [](const Pieces& a) { return column_of(a.pieces, &Piece::job); })
-      .def_property_readonly("machine",
-                             [](const Pieces& a) { return column_of(a.pieces, &Piece::machine); })
-      .def_property_readonly(
-          "own",
-          [](const Pieces& a) {
-            return column_of(a.own, [](double count) { return static_cast<std::int64_t>(count); });
-          })
-      .def_readonly("makespan", &Pieces::makespan);
+  bind_stopped(module);
   py::class_<Annealing>(module, "Annealing")
-      .def("reheat", &Annealing::reheat, "sweeps"_a, "heat"_a)
-      .def("squeeze", &Annealing::squeeze, "sweeps"_a, "heat"_a)
-      .def("cool", &Annealing::cool, "control"_a, "goal"_a, WithoutGil())
-      .def(
-          "tidy",
-          [](Annealing& search, Control& control) {
-            return finishes([&] { search.tidy(control); });
-          },
-          WithoutGil())
+      .def("reheat", &Annealing::reheat)
+      .def("squeeze", &Annealing::squeeze)
+      .def("cool", &Annealing::cool, WithoutGil())
+      .def("tidy", &Annealing::tidy, WithoutGil())
       .def_property_readonly("best_makespan", &Annealing::best_makespan);
-  py::class_<SplitSearch, Annealing>(module, "SplitSearch")
-      .def(py::init([](const Column<double>& p, const Column<double>& s, double machines,
-                       bool preemptive, std::uint64_t seed) {
-        return new SplitSearch({copy_of(p), copy_of(s), machines, preemptive}, seed);
-      }))
-      .def("greedy", &greedy_unless_stopped, WithoutGil())
-      .def(
-          "start_from",
-          [](SplitSearch& search, const Pieces& start, Control& control) {
-            return finishes([&] { search.start_from(start, control); });
-          },
-          WithoutGil())
-      .def("best", &SplitSearch::best);
-  py::class_<ClassSearch, Annealing>(module, "ClassSearch")
-      .def(py::init([](const Column<double>& p, const Column<double>& s, const Column<int>& classes,
-                       int machines, std::uint64_t seed) {
-        return new ClassSearch({copy_of(p), copy_of(s), copy_of(classes), machines}, seed);
-      }))
-      .def("start_from",
-           [](ClassSearch& search, const Column<int>& machine, Control& control) {
-             return finishes([&] { search.start_from(copy_of(machine), control); });
-           })
-      .def(
-          "follow",
-          [](ClassSearch& search, const Pieces& fluid, Control& control) {
-            return finishes([&] { search.follow(fluid, control); });
-          },
-          WithoutGil())
-      .def("best",
-           [](const ClassSearch& search) { return column_of(search.best(), std::identity()); });
+  constexpr auto kInside = py::return_value_policy::reference_internal;
+  py::class_<Annealer>(module, "Annealer")
+      .def(py::init<const Jobs&, std::uint64_t>(), py::keep_alive<1, 2>())
+      .def("start_greedily", &Annealer::start_greedily, WithoutGil())
+      .def("start_from", &Annealer::start_from, WithoutGil())
+      .def("search", &Annealer::search, kInside, WithoutGil())
+      .def("fluid", &Annealer::fluid, kInside, WithoutGil())
+      .def("follow_fluid", &Annealer::follow_fluid, WithoutGil())
+      .def("best", &Annealer::best, WithoutGil());
+  module.def("rebalanced", &rebalanced, WithoutGil());
+  module.def("resequenced", &resequenced, WithoutGil());
+  module.def("plain_plan", &plain_plan, WithoutGil());
+  module.def("levelled", &levelled, WithoutGil());
+  module.def("without_slivers", &without_slivers);
+  module.def("forest_of", [](const Jobs& jobs, const Plan& plan) {
+    const Visits visits = forest_of(jobs, plan);
+    return py::make_tuple(column_of(visits.shared, &Visit::job),
+                          column_of(visits.shared, &Visit::machine), to_array(visits.own));
+  });
 }
 
 }  // namespace nfold

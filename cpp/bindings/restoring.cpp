@@ -1,5 +1,9 @@
+#include <map>
+
 #include "bindings/bindings.hpp"
-#include "bindings/wholes.hpp"
+#include "bindings/times.hpp"
+#include "scheduling/plans/check.hpp"
+#include "scheduling/plans/start.hpp"
 #include "scheduling/restoring/batches.hpp"
 #include "scheduling/restoring/sequence.hpp"
 
@@ -12,17 +16,51 @@ using namespace scheduling;
 using Ints = const Column<Int>&;
 using Floats = const Column<double>&;
 
-std::vector<Visit> visits_of(Ints job, Ints machine, std::vector<Integer> amounts = {}) {
-  amounts.resize(job.size());
-  std::vector<Visit> visits;
-  for (py::ssize_t k = 0; k < job.size(); ++k)
-    visits.push_back({job.at(k), machine.at(k), std::move(amounts[k])});
-  return visits;
+struct Parts {
+  std::vector<Part> rows;
+};
+
+Jobs make_jobs(const std::string& model, Int m, Times p, Times s, const Column<int>& classes) {
+  const std::map<std::string, Cutting> models{{"class", Cutting::classes},
+                                              {"splittable", Cutting::splittable},
+                                              {"preemptive", Cutting::preemptive}};
+  return {models.at(model), m, std::move(p), std::move(s), copy_of(classes)};
 }
 
-py::tuple columns_of(const std::vector<Visit>& visits) {
-  return py::make_tuple(column_of(visits, &Visit::job), column_of(visits, &Visit::machine),
-                        wholes_of(visits, &Visit::amount));
+// Columns that are empty keep their defaults.
+std::vector<Part> parts_of(Ints job, Ints machine, Times amount, Ints repeat, Times start,
+                           Times setup) {
+  std::vector<Part> parts(job.size());
+  for (py::ssize_t k = 0; Part& part : parts) {
+    part.job = job.at(k), part.machine = machine.at(k);
+    if (repeat.size() > 0) part.repeat = repeat.at(k);
+    if (!amount.empty()) part.amount = std::move(amount.at(k));
+    if (!start.empty()) part.start = std::move(start.at(k));
+    if (!setup.empty()) part.setup = std::move(setup.at(k));
+    ++k;
+  }
+  return parts;
+}
+
+py::tuple columns_of(const Plan& plan) {
+  const std::vector<Part>& parts = plan.parts;
+  const bool are_small = ranges::all_of(parts, [&](const Part& part) {
+    const Time reach = magnitude(part.start) + magnitude(part.setup) + magnitude(part.amount);
+    return (reach * std::ssize(parts)).is_small();
+  });
+  return py::make_tuple(column_of(parts, &Part::job), column_of(parts, &Part::machine),
+                        column_of(parts, &Part::repeat), times_of(parts, &Part::start, are_small),
+                        times_of(parts, &Part::setup, are_small),
+                        times_of(parts, &Part::amount, are_small));
+}
+
+py::object fault_of(const Jobs& jobs, const Plan& plan) {
+  const std::optional<Fault> fault = find_fault(jobs, plan);
+  if (!fault) return py::none();
+  const Part none{fault->job, 0};
+  const Part &part = fault->part ? *fault->part : none, &next = fault->other ? *fault->other : none;
+  return py::make_tuple(fault->kind, part.job, part.machine, part.repeat, next.job, next.machine,
+                        fault->found, fault->due);
 }
 
 // The jobs, the batches and the lengths of class k begin at entry k of their `first`. The counts of
@@ -49,38 +87,76 @@ Column<Int> restore_classes(Ints first_job, Floats length, Ints rounded, Ints fi
   return batch_of_job;
 }
 
-py::tuple balance_forest(const py::array& p, const py::array& s, Ints own, Ints job, Ints machine,
-                         const py::array& base, bool preemptive) {
-  const std::vector<Integer> work = integers_of(p), setups = integers_of(s);
-  std::vector<SplitJob> jobs;
-  for (py::ssize_t j = 0; j < own.size(); ++j)
-    jobs.push_back({work.at(j), setups.at(j), own.at(j)});
-  const Balanced found = balance(jobs, visits_of(job, machine), integers_of(base), preemptive);
-  return py::make_tuple(found.scale, columns_of(found.pieces), columns_of(found.runs),
-                        to_array(found.runs_first));
+void bind_parts(py::module_& module) {
+  using namespace py::literals;
+  const py::tuple none;
+  py::class_<Parts>(module, "Parts")
+      .def(
+          py::init([](Ints job, Ints machine, Times amount, Ints repeat, Times start, Times setup) {
+            return Parts{parts_of(job, machine, std::move(amount), repeat, std::move(start),
+                                  std::move(setup))};
+          }),
+          "job"_a, "machine"_a, "amount"_a = none, "repeat"_a = none, "start"_a = none,
+          "setup"_a = none);
+  py::class_<Plan>(module, "Plan")
+      .def(py::init([](const Parts& parts, const Time& scale) { return Plan{parts.rows, scale}; }))
+      .def("__len__", [](const Plan& plan) { return plan.parts.size(); })
+      .def_readonly("scale", &Plan::scale)
+      .def("makespan", &Plan::makespan)
+      .def("total_setup", &Plan::total_setup)
+      .def("pieces", &Plan::pieces)
+      .def("columns", &columns_of);
 }
 
 }  // namespace
 
 void bind_restoring(py::module_& module) {
+  bind_parts(module);
+  py::class_<Jobs>(module, "Jobs")
+      .def(py::init(&make_jobs))
+      .def("approximate", [](const Jobs& jobs, const Ratio& time) {
+        return jobs.approximate(time.top, time.bottom);
+      });
+  module.def("find_fault", &fault_of);
+  module.def("assigned", [](const Jobs& jobs, const Column<int>& machine) {
+    return assigned(jobs, copy_of(machine));
+  });
+  const auto of_parts = [&](const char* name, auto make) {
+    module.def(
+        name,
+        [make](const Jobs& jobs, const Parts& parts, const Time& scale) {
+          return make(jobs, parts.rows, scale);
+        },
+        WithoutGil());
+  };
+  of_parts("stacked", &stacked);
+  of_parts("earliest", &earliest);
+  of_parts("in_a_good_order", [](const Jobs& jobs, const auto& parts, const Time& scale) {
+    return earliest(jobs, order_pieces(jobs, parts, scale), scale);
+  });
+  module.def("balanced", [](const Jobs& jobs, const Parts& visits, const std::map<Int, Int>& own) {
+    std::vector<Int> machines(jobs.size());
+    for (const auto& [job, count] : own) machines.at(job) = count;
+    return balanced(jobs, visits.rows, machines);
+  });
+  module.def("starting_plan", &starting_plan, WithoutGil());
+  module.def("completed", [](const Jobs& jobs, const Plan& some, Ints chosen, const Time& unit) {
+    return completed(jobs, some, copy_of(chosen), unit);
+  });
+  module.def("fill_to_a_level", [](const Times& loads, const Times& lengths) {
+    return to_array(fill_to_a_level(loads, lengths));
+  });
+  module.def("rooms_below_a_level", [](const Times& loads, const Time& work) {
+    const Rooms rooms(loads, work);
+    return py::make_tuple(to_array(rooms.machines),
+                          times_of(rooms.ends, std::identity(), rooms.ends.back().is_small()));
+  });
   module.def("restore_batches", &restore_classes);
-  module.def("balance", &balance_forest);
-  module.def("bottom_up", [](Ints job, Ints machine) {
+  module.def("bottom_up", [](const Parts& visits) {
     py::list branches;
-    for (const Branch& branch : bottom_up(visits_of(job, machine)))
+    for (const Branch& branch : bottom_up(visits.rows))
       branches.append(py::make_tuple(branch.job, branch.home, branch.below));
     return branches;
-  });
-  module.def("without_cycles", [](Ints job, Ints machine, const py::array& amount, Floats setups) {
-    return columns_of(
-        without_cycles(visits_of(job, machine, integers_of(amount)), copy_of(setups)));
-  });
-  module.def("order_pieces", [](Ints job, Ints machine, const py::array& length) {
-    return to_array(order_pieces(visits_of(job, machine, integers_of(length))));
-  });
-  module.def("earliest", [](Ints job, Ints machine, const py::array& amount, const py::array& s) {
-    const Timed timed = earliest(visits_of(job, machine, integers_of(amount)), integers_of(s));
-    return py::make_tuple(columns_of(timed.pieces), wholes_of(timed.starts, std::identity()));
   });
 }
 

@@ -88,10 +88,10 @@ def test_a_cut_medium_setup_job_would_overlap_itself():
     first_starts = 20 + 11
     second_ends = first_starts + 50 + 90 - eps * T
     assert first_starts < second_ends < 90
-    start, machine, job, amount = zip(
-        *preemptive.insert_medium_setup_jobs([], simplified), strict=True
-    )
-    layout = Layout.timed(simplified.jobs, job, machine, start, amount, simplified.grid.scale)
+    blocks = sorted(preemptive.insert_medium_setup_jobs([], simplified), key=lambda b: (b[1], b[0]))
+    start, machine, job, amount = zip(*blocks, strict=True)
+    setup = simplified.setup[list(job)]
+    layout = Layout(job, machine, [1] * len(job), start, setup, amount, simplified.grid.scale)
     assert check_layout(simplified.jobs, layout) <= eps * T + simplified.grid.big_setup
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import nfold
+from nfold import _core
 from nfold.scheduling.bounds.attainable import Attainable
 from nfold.scheduling.bounds.combinatorial import quick_bounds, simple_bound
-from nfold.scheduling.heuristics.rebalance import rebalance
-from nfold.scheduling.heuristics.sequence import earliest
+from nfold.scheduling.heuristics.forest import rebalance
 from nfold.scheduling.heuristics.start import starting_layout
 from nfold.scheduling.problem.feasibility import check_layout
 from nfold.scheduling.problem.layout import Layout
@@ -94,7 +94,7 @@ def test_rebalancing_gives_a_valid_schedule_that_is_no_longer(model, big):
         if model == "splittable":
             layout = Layout.stacked(jobs, job, first, amount, repeat)
         else:
-            layout = earliest(jobs, job, first, amount, 1)
+            layout = Layout.of(_core.earliest(jobs.core, _core.Parts(job, first, amount), 1))
         assert check_layout(jobs, rebalance(jobs, layout)) <= check_layout(jobs, layout)
 
 
@@ -103,5 +103,5 @@ def test_rebalancing_finds_an_optimum_that_is_not_whole():
     layout = Layout.stacked(jobs, [0, 0, 1, 1], [0, 1, 1, 2], [1, 9, 9, 1])
     assert rebalance(jobs, layout).makespan == 8
     jobs = jobs_of("preemptive", 2, [10, 10, 11], [1, 1, 1])
-    layout = Layout.timed(jobs, [0, 2, 2, 1], [0, 0, 1, 1], [0, 11, 0, 2], [10, 10, 1, 10])
+    layout = Layout([0, 2, 2, 1], [0, 0, 1, 1], [1] * 4, [0, 11, 0, 2], [1] * 4, [10, 10, 1, 10])
     assert rebalance(jobs, layout).makespan == Fraction(35, 2)

@@ -8,30 +8,29 @@
 namespace nfold::scheduling {
 
 // The longest job goes to the piece with the most room left, and so on.
-std::vector<int> follow_fluid(const ClassJobs& jobs, const Pieces& fluid, const Pace& pace) {
-  std::vector<std::vector<std::pair<double, int>>> rooms(jobs.s.size()), members(jobs.s.size());
+std::vector<int> follow_fluid(const ClassJobs& jobs, const Buckets& by_class, const Pieces& fluid) {
+  const std::vector<Piece>& pieces = fluid.pieces;
+  const Buckets of_class(pieces.size(), jobs.s.size(),
+                         [&](std::size_t k) { return pieces[k].job; });
   int listed = 0;
-  for (const Piece& piece : fluid.pieces) {
-    rooms[piece.job].emplace_back(piece.amount, piece.machine);
-    listed = std::max(listed, piece.machine + 1);
-  }
-  for (int j = 0; j < jobs.size(); ++j) {
-    pace(j);
-    members[jobs.classes[j]].emplace_back(-jobs.p[j], j);
-  }
+  for (const Piece& piece : pieces) listed = std::max(listed, piece.machine + 1);
   std::vector<int> machine(jobs.size());
-  for (std::size_t kind = 0; kind < rooms.size(); ++kind) {
-    pace(kind);
-    auto& heap = rooms[kind];
+  std::vector<std::pair<double, int>> rooms, members;
+  for (std::size_t kind = 0; kind < jobs.s.size(); ++kind, rooms.clear(), members.clear()) {
+    for (const int k : of_class[kind]) rooms.emplace_back(pieces[k].amount, pieces[k].machine);
     for (int k = 0; k < fluid.own[kind]; ++k)
-      heap.emplace_back(fluid.makespan - jobs.s[kind], listed++);
-    ranges::make_heap(heap);
-    if (heap.size() > 1) ranges::sort(members[kind]);
-    for (const auto& [minus_length, j] : members[kind]) {
-      ranges::pop_heap(heap);
-      heap.back().first += minus_length;
-      machine[j] = heap.back().second;
-      ranges::push_heap(heap);
+      rooms.emplace_back(fluid.makespan - jobs.s[kind], listed++);
+    for (const int j : by_class[kind]) {
+      machine[j] = rooms[0].second;
+      if (rooms.size() > 1) members.emplace_back(-jobs.p[j], j);
+    }
+    ranges::make_heap(rooms);
+    ranges::sort(members);
+    for (const auto& [minus_length, j] : members) {
+      ranges::pop_heap(rooms);
+      rooms.back().first += minus_length;
+      machine[j] = rooms.back().second;
+      ranges::push_heap(rooms);
     }
   }
   return machine;

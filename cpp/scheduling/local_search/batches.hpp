@@ -6,6 +6,7 @@
 #include "scheduling/local_search/annealing.hpp"
 #include "scheduling/local_search/lookup.hpp"
 #include "scheduling/local_search/pieces.hpp"
+#include "scheduling/plans/orders.hpp"
 
 namespace nfold::scheduling {
 
@@ -19,7 +20,7 @@ struct ClassJobs {
 
 // A machine for each job, such that each class has about the amounts of `fluid`, a schedule in
 // which every class is one splittable job.
-std::vector<int> follow_fluid(const ClassJobs& jobs, const Pieces& fluid, const Pace& pace);
+std::vector<int> follow_fluid(const ClassJobs& jobs, const Buckets& by_class, const Pieces& fluid);
 
 class Batches {
  public:

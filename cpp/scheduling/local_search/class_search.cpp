@@ -48,11 +48,6 @@ void ClassSearch::start_from(const std::vector<int>& machine_of_job, Control& co
   started(0);
 }
 
-void ClassSearch::follow(const Pieces& fluid, Control& control) {
-  pace_.obey(control);
-  start_from(follow_fluid(jobs(), fluid, pace_), control);
-}
-
 void ClassSearch::measure(std::vector<Level>& levels) {
   levels.clear();
   for (int i = 0; i < jobs().machines; ++i) levels.push_back({batches_.load(i).time, 1});

@@ -13,9 +13,8 @@ class ClassSearch : public Annealing {
  public:
   ClassSearch(ClassJobs jobs, std::uint64_t seed);
 
-  // These throw Stopped if the run ends, and the search must then be started again.
+  // Throws Stopped if the run ends, and the search must then be started again.
   void start_from(const std::vector<int>& machine_of_job, Control& control);
-  void follow(const Pieces& fluid, Control& control);  // see follow_fluid
 
   const std::vector<int>& best() const { return best_; }
   const ClassJobs& jobs() const { return batches_.jobs(); }

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "scheduling/local_search/pace.hpp"
-
+#include "scheduling/plans/orders.hpp"
 #include "support/ranges.hpp"
 
 namespace nfold::scheduling {
@@ -14,17 +14,18 @@ namespace {
 
 // The search for T ends when the listed machines are this close to full.
 constexpr double kPrecision = 5e-4;
+constexpr std::int64_t kWorkPerJob = 40;
 
 class Filling {
  public:
   Filling(const SplitJobs& jobs, bool wrap, Control& control) : jobs_(jobs), wrap_(wrap) {
     pace_.obey(control);
-    for (int j = 0; j < jobs.size(); ++j) by_size_.emplace_back(jobs.p[j] + jobs.s[j], j);
-    ranges::sort(by_size_);
+    std::vector<double> sizes(jobs.size());
+    ranges::transform(jobs.p, jobs.s, sizes.begin(), std::plus());
+    for (const int j : ascending(sizes)) by_size_.emplace_back(sizes[j], j);
     if (!wrap) return;
     control.poll();
-    for (int j = 0; j < jobs.size(); ++j) by_setup_.emplace_back(jobs.s[j], j);
-    ranges::sort(by_setup_);
+    for (const int j : ascending(jobs.s)) by_setup_.emplace_back(jobs.s[j], j);
   }
 
   bool attempt(double T, Pieces& result) {
@@ -71,7 +72,13 @@ class Filling {
     std::sort(first_long, items_.end());
     std::inplace_merge(items_.begin(), first_long, items_.end());
     position_.resize(items_.size());
-    for (int k = 0; k < std::ssize(items_); ++k) position_[items_[k].second] = k + 1;
+    sizes_.clear(), ends_.clear();
+    for (int k = 0; k < std::ssize(items_); ++k) {
+      position_[items_[k].second] = k + 1;
+      if (sizes_.empty() || sizes_.back() < items_[k].first)
+        sizes_.push_back(items_[k].first), ends_.push_back(k);
+    }
+    ends_.push_back(jobs_.size());
     untaken_.resize(items_.size() + 1);
     std::iota(untaken_.begin(), untaken_.end(), 0);
     next_setup_ = 0;
@@ -79,8 +86,10 @@ class Filling {
   }
 
   int take_longest_within(double gap) {
-    const auto above = ranges::upper_bound(items_, Item{gap, jobs_.size()});
-    int at = static_cast<int>(above - items_.begin());
+    std::size_t fitting = gap >= sizes_.back() ? sizes_.size() : 0;
+    if (fitting == 0 && gap >= sizes_[0])
+      fitting = ranges::upper_bound(sizes_, gap) - sizes_.begin();
+    int at = ends_[fitting];
     while (untaken_[at] != at) at = untaken_[at] = untaken_[untaken_[at]];
     if (at == 0) return -1;
     untaken_[at] = at - 1;
@@ -107,6 +116,9 @@ class Filling {
   double T_ = 0;
   std::vector<Item> by_size_, by_setup_, items_;
   std::vector<double> rest_;
+  // The sizes that occur, and how many items have one of the first k.
+  std::vector<double> sizes_;
+  std::vector<int> ends_;
   // Positions in items_ count from 1. untaken_ leads down to the nearest item that is left, or 0.
   std::vector<int> position_, untaken_;
   int next_setup_ = 0;
@@ -118,7 +130,7 @@ Pieces fill_greedily(const SplitJobs& jobs, double floor, bool wrap, Control& co
   Filling filling(jobs, wrap, control);
   Pieces best, trial;
   const auto fits = [&](double T) {
-    control.poll(80 * std::int64_t{jobs.size()});
+    control.poll(kWorkPerJob * jobs.size());
     if (!filling.attempt(T, trial)) return false;
     std::swap(best, trial);
     return true;

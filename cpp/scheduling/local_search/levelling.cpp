@@ -1,14 +1,16 @@
 #include "scheduling/local_search/levelling.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cassert>
 #include <cmath>
 #include <cstdint>
 #include <functional>
 #include <numeric>
 #include <queue>
-#include <unordered_set>
 #include <utility>
+
+#include "scheduling/plans/orders.hpp"
 
 namespace nfold::scheduling {
 namespace {
@@ -16,36 +18,84 @@ namespace {
 constexpr std::int64_t kWorkPerJob = 60;  // for its turn in a sort and a heap
 constexpr double kNoise = 1e-9;           // of a load; a smaller gain may be a rounding error
 
-using Loaded = std::pair<double, int>;  // a machine or a job, after its length
+using Loaded = std::pair<double, int>;  // a machine, after its load
 
-Placement in_order_of(const WholeJobs& jobs, double setup_weight, Control& control) {
-  std::vector<Loaded> order;
-  for (int j = 0; j < std::ssize(jobs.work); ++j) {
-    order.emplace_back(-jobs.work[j] - setup_weight * jobs.setup[jobs.group[j]], j);
+// Knows the first machine with the least load. Unlike a heap it needs no branches.
+class Tournament {
+ public:
+  explicit Tournament(int machines)
+      : leaves_(std::bit_ceil(1u * machines)), load_(2 * leaves_, HUGE_VAL), winner_(2 * leaves_) {
+    std::fill_n(load_.begin() + leaves_, machines, 0);
+    std::iota(winner_.begin() + leaves_, winner_.end(), 0);
+    for (unsigned k = leaves_; --k > 0;) load_[k] = load_[2 * k], winner_[k] = winner_[2 * k];
   }
-  std::sort(order.begin(), order.end(), [&](const Loaded& a, const Loaded& b) {
-    control.tick(2);
-    return a < b;
-  });
-  std::vector<int> members(jobs.setup.size());
-  for (const int group : jobs.group) ++members[group];
-  std::priority_queue<Loaded, std::vector<Loaded>, std::greater<>> lightest;
-  for (int i = 0; i < jobs.machines; ++i) lightest.emplace(0, i);
-  std::unordered_set<std::int64_t> paid;
-  Placement result{std::vector<int>(order.size()), 0};
-  for (const auto& [length, j] : order) {
+
+  int lightest() const { return winner_[1]; }
+
+  // Returns the new load of what was the lightest machine.
+  double add(double work) {
+    unsigned k = leaves_ + winner_[1];
+    const double result = load_[k] += work;
+    for (double least = result; k > 1; k /= 2) {
+      winner_[k / 2] = winner_[(k & ~1u) + (load_[k | 1] < load_[k & ~1u])];
+      load_[k / 2] = least = std::min(least, load_[k ^ 1]);
+    }
+    return result;
+  }
+
+ private:
+  unsigned leaves_;
+  std::vector<double> load_;
+  std::vector<int> winner_;
+};
+
+// The machines on which each class has been, in a small hash table for each.
+class Visited {
+ public:
+  explicit Visited(const WholeJobs& jobs) : first_(jobs.setup.size() + 1) {
+    for (const int group : jobs.group) ++first_[group + 1];
+    for (int& size : first_) size = size > 1 ? 2 * std::min(size, jobs.machines) : 0;
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    machines_.resize(first_.back(), -1);
+  }
+
+  // False if it was there before.
+  bool insert(int group, int machine) {
+    const std::uint64_t size = first_[group + 1] - first_[group];
+    if (size == 0) return true;
+    int* const own = &machines_[first_[group]];
+    std::uint64_t at = (2654435769u * static_cast<std::uint32_t>(machine)) * size >> 32;
+    while (own[at] >= 0 && own[at] != machine) at = at + 1 < size ? at + 1 : 0;
+    return std::exchange(own[at], machine) != machine;
+  }
+
+ private:
+  std::vector<int> first_, machines_;
+};
+
+// Lowers `ceiling` to the makespan, or returns nothing as soon as it is sure to be above it.
+std::vector<int> in_order_of(const WholeJobs& jobs, double setup_weight, double& ceiling,
+                             Control& control) {
+  std::vector<double> keys(jobs.work.size());
+  for (std::size_t j = 0; j < keys.size(); ++j)
+    keys[j] = -jobs.work[j] - setup_weight * jobs.setup[jobs.group[j]];
+  double spare = ceiling * jobs.machines * (1 + kNoise), makespan = 0;
+  spare -= std::reduce(jobs.work.begin(), jobs.work.end());
+  spare -= std::reduce(jobs.setup.begin(), jobs.setup.end());
+  Tournament loads(jobs.machines);
+  Visited visited(jobs);
+  std::vector<char> is_begun(jobs.setup.size());
+  std::vector<int> machine(keys.size());
+  for (const int j : ascending(keys)) {
     control.tick(kWorkPerJob);
-    auto [load, i] = lightest.top();
     const int group = jobs.group[j];
-    const bool alone = members[group] == 1 || jobs.setup[group] == 0;
-    const bool first = alone || paid.insert(std::int64_t{group} * jobs.machines + i).second;
-    load += jobs.work[j] + (first ? jobs.setup[group] : 0);
-    lightest.pop();
-    lightest.emplace(load, i);
-    result.machine[j] = i;
-    result.makespan = std::max(result.makespan, load);
+    const double setup = visited.insert(group, machine[j] = loads.lightest()) * jobs.setup[group];
+    if (std::exchange(is_begun[group], true)) spare -= setup;
+    makespan = std::max(makespan, loads.add(jobs.work[j] + setup));
+    if (makespan > ceiling || spare < 0) return {};
   }
-  return result;
+  ceiling = makespan;
+  return machine;
 }
 
 class Leveller {
@@ -207,15 +257,13 @@ class Leveller {
 
 }  // namespace
 
-Placement longest_first(const WholeJobs& jobs, Control& control) {
-  assert(jobs.machines > 0 || jobs.work.empty());
-  Placement best = in_order_of(jobs, 1, control);
-  if (std::adjacent_find(jobs.setup.begin(), jobs.setup.end(), std::not_equal_to<>()) !=
-      jobs.setup.end()) {
-    Placement other = in_order_of(jobs, 0, control);
-    if (other.makespan < best.makespan) return other;
-  }
-  return best;
+std::vector<int> longest_first(const WholeJobs& jobs, double ceiling, Control& control) {
+  if (jobs.work.empty()) return {};
+  std::vector<int> best = in_order_of(jobs, 1, ceiling, control);
+  if (ranges::count(jobs.setup, jobs.setup[0]) == std::ssize(jobs.setup)) return best;
+  if (!best.empty()) ceiling = std::nextafter(ceiling, -1);
+  std::vector<int> other = in_order_of(jobs, 0, ceiling, control);
+  return other.empty() ? best : other;
 }
 
 void level(const WholeJobs& jobs, std::vector<int>& machine, double effort, Control& control) {

@@ -14,14 +14,10 @@ struct WholeJobs {
   int machines;
 };
 
-struct Placement {
-  std::vector<int> machine;  // of each job
-  double makespan;
-};
-
 // Graham's rule: the longest job that is left goes to the machine with the least load. Jobs are
-// ranked with their setups and without, and the better result is returned.
-Placement longest_first(const WholeJobs& jobs, Control& control);
+// ranked with their setups and without, and the better result is returned as a machine for each
+// job. It is empty if both are above `ceiling`.
+std::vector<int> longest_first(const WholeJobs& jobs, double ceiling, Control& control);
 
 // Gives idle machines work, and then evens out pairs of machines for about `effort` units of
 // work. Neither the makespan nor the sum of all setups grows. If `control` stops it, `machine` is

@@ -7,20 +7,16 @@
 
 namespace nfold::scheduling {
 
-// An order in which to start pieces whose lengths are given. No two have one job and one machine.
+// An order in which to start the pieces. No two have one job and one machine.
 //
 // A job that is cut has an early piece, at the beginning of a machine, and a late one, at the end
 // of another. Walking along trails of such jobs gives each machine as many early pieces as late
 // ones, give or take one. On a machine with at most two, no piece then has to wait.
-std::vector<Int> order_pieces(const std::vector<Visit>& pieces);
-
-struct Timed {
-  std::vector<Visit> pieces;
-  std::vector<Integer> starts;
-};
+std::vector<Visit> order_pieces(const Jobs& jobs, const std::vector<Visit>& pieces,
+                                const Time& scale);
 
 // Each piece waits for the pieces before it of its job and on its machine, and for nothing else.
 // Pieces that follow one another in both are joined, and empty ones are dropped.
-Timed earliest(const std::vector<Visit>& sequence, const std::vector<Integer>& setups);
+Plan earliest(const Jobs& jobs, const std::vector<Visit>& sequence, const Time& scale);
 
 }  // namespace nfold::scheduling

@@ -8,14 +8,11 @@
 
 #include <vector>
 
-#include "support/integer.hpp"
+#include "scheduling/plans/plan.hpp"
 
 namespace nfold::scheduling {
 
-struct Visit {
-  Int job, machine;
-  Integer amount = {};
-};
+using Visit = Part;  // of which only the job, the machine and the amount count
 
 // One more than the highest job and the highest machine.
 std::pair<Int, Int> extent(const std::vector<Visit>& visits);
@@ -29,26 +26,11 @@ struct Branch {
 std::vector<Branch> bottom_up(const std::vector<Visit>& visits);
 
 // Pushes work around each cycle until one of its pieces is empty. All sums stay the same.
-std::vector<Visit> without_cycles(const std::vector<Visit>& visits,
-                                  const std::vector<double>& setups);
+std::vector<Visit> without_cycles(const Jobs& jobs, const std::vector<Visit>& visits);
 
-struct SplitJob {
-  Integer p, s;
-  Int own;  // further machines that it has to itself
-};
-
-// Amounts count in 1/scale.
-struct Balanced {
-  Integer scale;
-  std::vector<Visit> pieces;
-  std::vector<Visit> runs;  // on machines of a job's own; `machine` is how many there are
-  // The pieces of preemptive jobs form paths, along which the two ends of machines alternate. A job
-  // has one of each, and they do not overlap since it is no longer than T with both setups.
-  std::vector<Int> runs_first;
-};
-
-// The least makespan of a forest, on machines that carry `base` besides. Empty parts are left out.
-Balanced balance(const std::vector<SplitJob>& jobs, const std::vector<Visit>& visits,
-                 const std::vector<Integer>& base, bool preemptive);
+// The shortest plan for a forest of visits, in which job j also has own[j] further machines to
+// itself. Empty parts are left out. In the preemptive model a job may visit at most two machines,
+// and a machine may have at most two jobs that visit two.
+Plan balanced(const Jobs& jobs, std::vector<Visit> visits, const std::vector<Int>& own);
 
 }  // namespace nfold::scheduling

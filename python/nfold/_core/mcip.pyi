@@ -1,6 +1,6 @@
 """The MCIP: its bricks, its dive, and the way back to schedules."""
 
-from typing import Any, Final, TypeAlias
+from typing import Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +9,7 @@ from nfold._core.solver import Control, Model
 
 _Ints: TypeAlias = NDArray[np.int64]
 _Floats: TypeAlias = NDArray[np.float64]
-_Wholes: TypeAlias = NDArray[Any]  # int64, or Python ints
 _Block: TypeAlias = tuple[tuple[int, int], _Ints, _Ints, _Ints]  # shape, rows, columns, values
-_Pieces: TypeAlias = tuple[_Ints, _Ints, _Wholes]  # job, machine, amount
 
 MOST_JOBS_TO_LIST: Final[int]  # up to here, all partitions of a class are listed
 MOST_MACHINES_IN_A_KNAPSACK: Final[int]
@@ -76,19 +74,3 @@ def restore_batches(
     most: _Floats,
     /,
 ) -> _Ints: ...
-def balance(
-    p: _Wholes,
-    s: _Wholes,
-    own: _Ints,
-    job: _Ints,
-    machine: _Ints,
-    base: _Wholes,
-    preemptive: bool,
-    /,
-) -> tuple[int, _Pieces, _Pieces, _Ints]:
-    """The scale, the pieces, (job, how many, amount) on own machines, and which run first."""
-
-def bottom_up(job: Any, machine: Any, /) -> list[tuple[int, int, list[int]]]: ...
-def without_cycles(job: _Ints, machine: _Ints, amount: _Wholes, setups: _Floats, /) -> _Pieces: ...
-def order_pieces(job: _Ints, machine: _Ints, length: _Wholes, /) -> _Ints: ...
-def earliest(job: Any, machine: Any, amount: _Wholes, s: _Wholes, /) -> tuple[_Pieces, _Wholes]: ...

@@ -1,17 +1,4 @@
-from typing import Any
-
-from numpy.typing import NDArray
-
 from nfold._core.solver import Control
-
-class WholeJobs:
-    def __init__(
-        self, work: NDArray[Any], setup: NDArray[Any], group: NDArray[Any], machines: int
-    ) -> None: ...
-    def longest_first(self, control: Control) -> tuple[NDArray[Any], float] | None:
-        """Each job's machine, and the makespan. None if the run is over."""
-    def level(self, machine: NDArray[Any], effort: float, control: Control) -> NDArray[Any]:
-        """Each job's machine, with loads that are more even and no further setup."""
 
 MOST_MACHINES_FOR_PIECES: int
 

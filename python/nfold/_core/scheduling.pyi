@@ -1,54 +1,8 @@
 """Searches on schedules."""
 
-from typing import Literal, TypeAlias
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Literal
 
 from nfold._core.solver import Control
-
-_Ints: TypeAlias = NDArray[np.int64]
-
-_Floats: TypeAlias = NDArray[np.float64]
-
-class Pieces:
-    """Job job[k] visits machine[k], in a forest, and job j has own[j] more machines to itself."""
-
-    job: _Ints
-    machine: _Ints
-    own: _Ints
-    makespan: float
-    def __init__(
-        self, job: _Ints, machine: _Ints, amount: _Floats, own: _Floats, makespan: float, /
-    ) -> None: ...
-
-class Annealing:
-    best_makespan: float  # since the last start
-    def reheat(self, sweeps: int, heat: float) -> None: ...
-    def squeeze(self, sweeps: int, heat: float) -> None: ...
-    def cool(self, control: Control, goal: float) -> bool:
-        """Go on until `control` says stop. True once the run is over or has reached the goal."""
-    def tidy(self, control: Control, /) -> bool:
-        """Like `start_from` and `follow`, False if the run ended in a pass over very many jobs."""
-
-class SplitSearch(Annealing):
-    def __init__(self, p: _Floats, s: _Floats, m: int, preemptive: bool, seed: int, /) -> None: ...
-    def greedy(self, floor: float, wrap: bool, control: Control, /) -> Pieces | None: ...
-    def start_from(self, start: Pieces, control: Control, /) -> bool: ...
-    def best(self) -> Pieces: ...
-
-class SequenceSearch:
-    def __init__(self, p: _Floats, s: _Floats, m: int, seed: int, /) -> None: ...
-    def improve(
-        self, start: list[tuple[int, int]], makespan: float, moves: int, control: Control, /
-    ) -> list[tuple[int, int, float]]:
-        """From (job, machine) in order to (job, machine, amount). Amounts are 0 if it fails."""
-
-class ClassSearch(Annealing):
-    def __init__(self, p: _Floats, s: _Floats, classes: _Ints, m: int, seed: int, /) -> None: ...
-    def start_from(self, machine_of_job: _Ints, control: Control, /) -> bool: ...
-    def follow(self, fluid: Pieces, control: Control, /) -> bool: ...
-    def best(self) -> _Ints: ...
 
 # Exhaustive search on few jobs, in doubles that hold whole numbers, or "Long" in integers of any
 # size. `solve` returns None when the control stops it.

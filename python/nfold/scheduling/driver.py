@@ -9,11 +9,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Literal
 
+from nfold import _core
 from nfold.errors import InputError
 from nfold.scheduling.bounds.combinatorial import simple_bound
-from nfold.scheduling.finishing.finisher import Finisher
+from nfold.scheduling.finishing import Finisher
 from nfold.scheduling.goals import Search
-from nfold.scheduling.heuristics.rebalance import rebalance
 from nfold.scheduling.heuristics.start import starting_layout
 from nfold.scheduling.incumbent import Incumbent, Report
 from nfold.scheduling.pieces.counts import Pieces
@@ -117,16 +117,11 @@ class Method:
 
     def start(self) -> Layout:
         layout = starting_layout(self.jobs)
-        return self._refit(layout) if self._pieces else layout
+        return fitted(self._pieces, layout) if self._pieces else layout
 
-    def _refit(self, layout: Layout) -> Layout:
-        """The best amounts for these parts. Machines that repeat a part stay alike."""
-        if self._pieces:
-            return fitted(self._pieces, layout)
-        if (layout.repeat > 1).any():
-            columns = (layout.job, layout.machine, layout.amount, layout.repeat)
-            return Layout.stacked(self.jobs, *columns, layout.scale)
-        return rebalance(self.jobs, layout)
+    def _refit(self, plan: _core.Plan) -> _core.Plan:
+        assert self._pieces
+        return fitted(self._pieces, Layout.of(plan)).core
 
     def incumbent(self, eps: Exact, layout: Layout, report: Report | None = None) -> Incumbent:
         return Incumbent(self.jobs, eps, layout, *simple_bound(self.jobs), report)
@@ -135,9 +130,9 @@ class Method:
         self, finisher: Finisher, incumbent: Incumbent, run: Run, deadline: Fraction | None = None
     ) -> None:
         with suppress(Stopped, MemoryError), within_limits(self.jobs, run.control):
-            finisher.offer_plain_schedule()
             finisher.polish(self.search)
-            finisher.simplify(min(incumbent.target, deadline or incumbent.target), self._refit)
+            ceiling = min(incumbent.target, deadline or incumbent.target)
+            finisher.simplify(ceiling, self._refit if self._pieces else None)
 
 
 def conclude(

@@ -11,7 +11,7 @@ import numpy as np
 
 from nfold.errors import InputError
 from nfold.scheduling.driver import Method, conclude, require_instance
-from nfold.scheduling.finishing.finisher import Finisher
+from nfold.scheduling.finishing import Finisher
 from nfold.scheduling.goals import ByDeadline, with_work
 from nfold.scheduling.pieces.counts import Pieces
 from nfold.scheduling.pieces.fitting import laid_out

@@ -17,10 +17,6 @@ from nfold.support.pacing import poll
 Report = Callable[[Exact, Exact, str], object]  # makespan and bound in true time, and the source
 
 
-def _rank(layout: Layout) -> tuple[Fraction, Fraction, int]:
-    return layout.makespan, layout.total_setup, layout.pieces
-
-
 class Incumbent:
     """Starts from a schedule and a bound. Times are in the jobs' unit."""
 
@@ -70,7 +66,7 @@ class Incumbent:
         if source == "mcip" and as_start:
             self.hint("restored", layout)
         poll()
-        if _rank(layout) >= _rank(self.layout):
+        if not layout.is_better_than(self.layout):
             return False
         makespan = check_layout(self.jobs, layout)
         self._require_consistent(self.bound, False, self.bound_source, makespan)
@@ -119,7 +115,7 @@ class Incumbent:
             self._require_consistent(other.bound, False, other.bound_source, self.makespan)
             self.bound, self.bound_source = other.bound, other.bound_source
             self._announce(self.bound_source)
-        if other.layout is not before.layout and _rank(other.layout) < _rank(self.layout):
+        if other.layout is not before.layout and other.layout.is_better_than(self.layout):
             self._require_consistent(self.bound, False, self.bound_source, other.makespan)
             self.layout, self.makespan = other.layout, other.makespan
             self.schedule_source = other.schedule_source

@@ -40,8 +40,8 @@ class Resumable:
 
     control: _core.Control
 
-    def __init__(self, incumbent: Incumbent) -> None:
-        self.incumbent = incumbent
+    def __init__(self, incumbent: Incumbent, seed: int = 0) -> None:
+        self.incumbent, self.seed = incumbent, seed
         self._turns = self.run()
 
     def run(self) -> Iterator[bool]:

@@ -16,19 +16,12 @@ from typing import Literal, TypeAlias, TypeVar
 from weakref import WeakKeyDictionary
 
 from nfold import _core
+from nfold._core import Stopped as Stopped
 
 _T = TypeVar("_T")
 Limit: TypeAlias = Literal["time_limit", "memory_limit", "interrupt"]
 
 _ITEMS_PER_POLL = 128  # a poll costs about as much as three of the lightest items
-
-
-class Stopped(Exception):
-    """A limit cut the work short. What was half done is dropped."""
-
-    def __init__(self, limit: Limit) -> None:
-        super().__init__(limit)
-        self.limit = limit
 
 
 @dataclass

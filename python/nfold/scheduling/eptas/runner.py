@@ -14,7 +14,7 @@ from nfold.mcip.rows import SizeRows
 from nfold.mcip.solution import Placement
 from nfold.program.arrays import Ints
 from nfold.scheduling.eptas.trial import Trial, solve_formulation
-from nfold.scheduling.heuristics.rebalance import rebalance
+from nfold.scheduling.heuristics.forest import rebalance
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.steps import Resumable

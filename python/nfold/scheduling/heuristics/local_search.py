@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from itertools import count
 
 from nfold import _core
-from nfold.scheduling.heuristics.annealers import HOT, Annealer, annealer_for
-from nfold.scheduling.heuristics.sequence import improved
 from nfold.scheduling.incumbent import Incumbent
+from nfold.scheduling.problem.jobs import Jobs
+from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.steps import Resumable
-from nfold.support.pacing import poll
+from nfold.support.pacing import poll, reserve
 
 # A run of annealing that is too short is wasted, and one that is too long delays the answer.
 _FIRST_SWEEPS = 20
 _GROWTH = 2.3
-# A warm run keeps the shape of its start, and evens out the loads.
-_WARM = 0.005
+# A hot run forgets the shape of its start. A warm one keeps it, and evens out the loads.
+_HOT, _WARM = 0.02, 0.005
 # A few cold sweeps only relieve the machines on which rounding errors have added up.
 _COLD = 0.0003
 _SQUEEZING_SWEEPS = 5
@@ -25,60 +25,74 @@ _SQUEEZING_SWEEPS = 5
 _MOST_JOBS_TO_RESEQUENCE = 16
 # What tidying may take: this much work, and as much again for each 5,000 jobs.
 _TIDYING_WORK = 2e6
-# The work that NumPy and Python do for each job when a schedule is made exact and checked.
-_WORK_PER_JOB = 1000
+# The work for each job when a schedule is made exact and checked.
+_WORK_PER_JOB = 100
+# With this many jobs to a class, classes behave much like splittable jobs. A new schedule for those
+# must gain this much to be worth the work of following it with whole jobs.
+_JOBS_OF_A_FLUID, _WORTH_FOLLOWING = 4, 0.001
+# The memory that an annealer takes, together with the exact form of one of its schedules.
+_BYTES_PER_JOB, _BYTES_PER_CLASS = 250, 400
+
+
+def _annealer(jobs: Jobs, seed: int) -> _core.Annealer:
+    """Raises Stopped if there is no memory for it."""
+    annealer = _core.Annealer(jobs.core, seed)
+    reserve(annealer, _BYTES_PER_JOB * jobs.n + _BYTES_PER_CLASS * len(jobs.s))
+    return annealer
 
 
 class _Polishing(Resumable):
-    _source: str
+    _source = "local search"
+    _offered = math.inf  # the makespan of the last offer
 
-    def __init__(self, incumbent: Incumbent, seed: int) -> None:
-        super().__init__(incumbent)
-        self._seed = seed
-        self._offered = math.inf  # the makespan of the last offer
-
-    def _cool(self, annealer: Annealer) -> Iterator[bool]:
-        """Takes the annealer's run to its end."""
-        while True:
+    def _cool(self, annealer: _core.Annealer, search: _core.Annealing) -> Iterator[bool]:
+        """Takes the search's run to its end."""
+        incumbent, finished = self.incumbent, False
+        approximate = incumbent.jobs.core.approximate
+        while not finished:
             # Doubles cannot tell a schedule that meets the goal from one that just misses it.
-            goal = min(annealer.floats.time(self.incumbent.target), self._offered * (1 - 1e-12))
-            finished = annealer.core.cool(self.slice(), goal)
-            self._offer(annealer, self._source)
+            goal = min(approximate(incumbent.target), self._offered * (1 - 1e-12))
+            finished, found = search.cool(self.slice(), goal), search.best_makespan
+            if found < self._offered and found <= approximate(incumbent.makespan):
+                self._offer(annealer.best(), self._source)
+            self._offered = min(self._offered, found)
             yield True
-            if finished:
-                return
 
-    def _offer(self, annealer: Annealer, source: str) -> None:
-        makespan = annealer.core.best_makespan
-        to_beat = annealer.floats.time(self.incumbent.makespan)
-        if makespan < self._offered and makespan <= to_beat:
-            poll()
-            self.incumbent.offer_schedule(annealer.best(), source)
-            self.control.check(_WORK_PER_JOB * self.incumbent.jobs.n)
-        self._offered = min(self._offered, makespan)
+    def _offer(self, plan: _core.Plan, source: str) -> None:
+        self.incumbent.offer_schedule(layout := Layout.of(plan), source)
+        self._offered = min(self._offered, self.incumbent.jobs.core.approximate(layout.makespan))
+        self.control.check(_WORK_PER_JOB * self.incumbent.jobs.n)
 
 
 class LocalSearch(_Polishing):
     """Greedy schedules, and then ever longer runs of annealing."""
 
-    _source = "local search"
-
     def run(self) -> Iterator[bool]:
-        incumbent = self.incumbent
-        annealer = annealer_for(incumbent.jobs, self._seed)
+        incumbent, jobs = self.incumbent, self.incumbent.jobs
+        annealer = _annealer(jobs, self.seed)
         for wrap in (False, True):
-            if annealer.start_greedily(incumbent.bound, wrap, self.control):
-                self._offer(annealer, "greedy")
+            self._offer(annealer.start_greedily(incumbent.bound, wrap, self.control), "greedy")
             yield True
-        sweeps = float(_FIRST_SWEEPS)
+        sweeps, followed = float(_FIRST_SWEEPS), math.inf
+        tries = 2 if jobs.n >= _JOBS_OF_A_FLUID * len(jobs.s) > _JOBS_OF_A_FLUID else 0
         while True:
-            if sweeps > _FIRST_SWEEPS:
-                yield from annealer.reshape(sweeps, self.slice)
-            annealer.core.reheat(round(sweeps), HOT)
-            yield from self._cool(annealer)
+            search = annealer.search(self.control)
+            search.reheat(round(sweeps), _HOT)
+            yield from self._cool(annealer, search)
             sweeps *= _GROWTH
-            if annealer.floats.time(incumbent.makespan) < self._offered * (1 - 1e-9):
-                annealer.start_from(incumbent.layout, self.control)  # another step is ahead
+            if jobs.core.approximate(incumbent.makespan) < self._offered * (1 - 1e-9):
+                annealer.start_from(incumbent.layout.core, self.control)  # another step is ahead
+            if tries and (fluid := annealer.fluid(self.control)):
+                fluid.reheat(round(2 * sweeps), _HOT)
+                while not fluid.cool(self.slice(), 0):
+                    yield True
+                if fluid.best_makespan < min(followed, search.best_makespan) * (
+                    1 - _WORTH_FOLLOWING
+                ):
+                    followed = fluid.best_makespan
+                    annealer.follow_fluid(self.control)
+                else:
+                    tries -= 1
 
 
 class Refinement(_Polishing):
@@ -93,16 +107,17 @@ class Refinement(_Polishing):
             while incumbent.hints.get("restored") is taken:
                 yield False
             taken = incumbent.hints["restored"]
-            annealer = annealer or annealer_for(incumbent.jobs, self._seed + 1)
-            annealer.start_from(taken, self.control)
-            annealer.core.squeeze(_SQUEEZING_SWEEPS, _COLD)
-            yield from self._cool(annealer)
-            annealer.core.reheat(round(sweeps), _WARM)
-            yield from self._cool(annealer)
+            annealer = annealer or _annealer(incumbent.jobs, self.seed + 1)
+            annealer.start_from(taken.core, self.control)
+            search = annealer.search(self.control)
+            search.squeeze(_SQUEEZING_SWEEPS, _COLD)
+            yield from self._cool(annealer, search)
+            search.reheat(round(sweeps), _WARM)
+            yield from self._cool(annealer, search)
             sweeps *= _GROWTH
 
 
-class Resequencing(_Polishing):
+class Resequencing(Resumable):
     """Annealing over the order of the pieces, for a few preemptive jobs."""
 
     def run(self) -> Iterator[bool]:
@@ -110,22 +125,19 @@ class Resequencing(_Polishing):
         if jobs.model != "preemptive" or jobs.n > _MOST_JOBS_TO_RESEQUENCE:
             return
         for attempt in count():
-            moves = 50 * jobs.n * (attempt + 1)
-            layout = improved(jobs, incumbent.layout, self.control, moves, self._seed + attempt)
-            incumbent.offer_schedule(layout, "local search")
+            moves, seed = 50 * jobs.n * (attempt + 1), self.seed + attempt
+            plan = _core.resequenced(jobs.core, incumbent.layout.core, moves, seed, self.control)
+            incumbent.offer_schedule(Layout.of(plan), "local search")
             yield True
 
 
 def tidy_up(incumbent: Incumbent, control: _core.Control, seed: int) -> None:
     """Removes setups and splits that the best schedule can do without."""
     jobs, layout = incumbent.jobs, incumbent.layout
-    if layout.total_setup == int(jobs.s.sum()) and layout.pieces == jobs.n:
+    if layout.total_setup == int(jobs.s.sum()) and layout.core.pieces() == jobs.n:
         return
-    annealer = annealer_for(jobs, seed)
+    annealer = _annealer(jobs, seed)
+    annealer.start_from(layout.core, control)
+    annealer.search(control).tidy(control.limited(work=_TIDYING_WORK * (1 + jobs.n / 5000)))
     poll()
-    annealer.start_from(layout, control)
-    work = _TIDYING_WORK * (1 + jobs.n / 5000)
-    if not annealer.core.tidy(control.limited(work=work)):
-        return
-    poll()
-    incumbent.offer_schedule(annealer.best(), incumbent.schedule_source)
+    incumbent.offer_schedule(Layout.of(annealer.best()), incumbent.schedule_source)

@@ -9,7 +9,6 @@ import numpy as np
 
 from nfold import _core
 from nfold.mcip.solution import Placement
-from nfold.scheduling.heuristics.start import fill_to_a_level
 from nfold.scheduling.models.grid import Simplified
 from nfold.scheduling.problem.jobs import Indices, Jobs, Wholes, run_starts, stable_order, sum_by
 from nfold.scheduling.problem.layout import Layout
@@ -126,7 +125,7 @@ def insert_small_setup_jobs(machine: Indices, simplified: SimplifiedClasses) -> 
     batch = np.unique(machine[placed] * count + simplified.jobs.classes[placed])
     loads = sum_by(machine[placed], simplified.work[placed], simplified.machines)
     loads = loads + sum_by(batch // count, simplified.setup[batch % count], simplified.machines)
-    machine[job] = fill_to_a_level(loads, lengths)[item]
+    machine[job] = _core.fill_to_a_level(loads, lengths)[item]
 
 
 def batches_as_jobs(jobs: Jobs, layout: Layout) -> tuple[Jobs, Indices]:

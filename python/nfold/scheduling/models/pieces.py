@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from nfold.mcip.solution import Placement
-from nfold.scheduling.heuristics.forest import Pieces
 from nfold.scheduling.models.grid import Simplified
 from nfold.scheduling.problem.jobs import Indices, Wholes, run_starts, sum_by, times
 from nfold.support.pacing import poll
+
+
+class Pieces(NamedTuple):
+    """Job job[k] does amount[k] on machine[k]."""
+
+    job: Indices
+    machine: Indices
+    amount: Wholes
+
+    def beside(self, other: Pieces) -> Pieces:
+        """These pieces, and then the others."""
+        return Pieces(*map(np.concatenate, zip(self, other, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,10 +19,9 @@ from nfold import _core
 from nfold.mcip import Blocks, Pieces
 from nfold.mcip.solution import Placement
 from nfold.mcip.table import ObjectTable
-from nfold.scheduling.heuristics.sequence import earliest
 from nfold.scheduling.models.grid import Grid, Refuted, refute_long_jobs
 from nfold.scheduling.models.pieces import SimplifiedJobs, restore_times, share_out
-from nfold.scheduling.problem.jobs import Indices, Jobs, Wholes, run_starts, wholes
+from nfold.scheduling.problem.jobs import Indices, Jobs, Wholes, run_starts
 from nfold.scheduling.problem.layout import Layout
 from nfold.support.pacing import paced, poll
 
@@ -151,13 +150,12 @@ def restore(simplified: SimplifiedPreemptive, solution: Placement) -> Layout:
     """I₃ → I. Every piece then starts as early as it can."""
     jobs, scale = simplified.jobs, simplified.grid.scale
     if not simplified.grid.layer:
-        job, machine, amount = restore_times(simplified, solution, simplified.small)
-        order = _core.order_pieces(job, machine, simplified.setup[job] + amount)
-        return earliest(jobs, job[order], machine[order], amount[order], scale)
+        pieces = _core.Parts(*restore_times(simplified, solution, simplified.small))
+        return Layout.of(_core.in_a_good_order(jobs.core, pieces, scale))
     blocks = insert_small_setup_jobs(restore_blocks(simplified, solution), simplified)
     blocks = sorted(blocks + insert_medium_setup_jobs(blocks, simplified))
     _, machine, job, amount = np.array(blocks, object).reshape(-1, 4).T
-    return earliest(jobs, job.astype(np.int64), machine.astype(np.int64), wholes(amount), scale)
+    return Layout.of(_core.earliest(jobs.core, _core.Parts(job, machine, amount), scale))
 
 
 def restore_blocks(simplified: SimplifiedPreemptive, solution: Placement) -> list[Block]:

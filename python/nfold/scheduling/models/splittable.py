@@ -12,13 +12,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nfold import mcip
+from nfold import _core, mcip
 from nfold.mcip.solution import Placement
 from nfold.mcip.table import ObjectTable
-from nfold.scheduling.heuristics.forest import Pieces
-from nfold.scheduling.heuristics.start import rooms_below_a_level
 from nfold.scheduling.models.grid import Grid, Refuted
-from nfold.scheduling.models.pieces import SimplifiedJobs, restore_times
+from nfold.scheduling.models.pieces import Pieces, SimplifiedJobs, restore_times
 from nfold.scheduling.problem.jobs import Jobs, Wholes, renumbered, sum_by
 from nfold.scheduling.problem.layout import Layout
 from nfold.support.pacing import poll
@@ -126,7 +124,7 @@ def insert_small_setup_jobs(pieces: Pieces, simplified: SimplifiedSplittable) ->
     setup, small = simplified.setup, simplified.small
     loads = sum_by(pieces.machine, setup[pieces.job] + pieces.amount, simplified.machines)
     work, job_ends = simplified.work[small], np.cumsum((setup + simplified.work)[small])
-    order, room_ends = rooms_below_a_level(loads, int(job_ends.max(initial=0)))
+    order, room_ends = _core.rooms_below_a_level(loads, int(job_ends.max(initial=0)))
     cuts = np.unique(np.concatenate([job_ends - work, job_ends, room_ends]))
     job = job_ends.searchsorted(cuts[1:])  # of the stretch up to each cut
     works = job < len(small)

@@ -7,9 +7,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from nfold import _core
 from nfold.scheduling.heuristics.floats import Floats
-from nfold.scheduling.heuristics.forest import bottom_up
-from nfold.scheduling.heuristics.rebalance import forest_of
 from nfold.scheduling.pieces.counts import Pieces
 from nfold.scheduling.problem.jobs import renumbered, sum_by, wholes
 from nfold.scheduling.problem.layout import Layout
@@ -35,22 +34,21 @@ def fitted(pieces: Pieces, layout: Layout) -> Layout:
     From the leaves up, a job fills the machines below it and takes the rest home. Doubles only
     choose the counts, which add up whatever their errors.
     """
-    jobs, visits, floats = pieces.jobs, forest_of(pieces.jobs, layout), Floats(pieces.jobs)
-    used, machine = renumbered(visits.machine)
-    is_split = np.bincount(visits.job, minlength=jobs.n) > 1
-    is_split[list(visits.own)] = True
-    split = is_split[visits.job]
-    whole = list(zip(visits.job[~split].tolist(), machine[~split].tolist(), strict=True))
-    base = floats.of(sum_by(machine[~split], (jobs.p + jobs.s)[visits.job[~split]], len(used)))
-    upwards = bottom_up(visits.job[split].tolist(), machine[split].tolist())
+    jobs, floats = pieces.jobs, Floats(pieces.jobs)
+    job, machine, own = _core.forest_of(jobs.core, layout.core)
+    used, machine = renumbered(machine)
+    split = ((np.bincount(job, minlength=jobs.n) > 1) | (own > 0))[job]
+    whole = list(zip(job[~split].tolist(), machine[~split].tolist(), strict=True))
+    base = floats.of(sum_by(machine[~split], (jobs.p + jobs.s)[job[~split]], len(used)))
+    upwards = _core.bottom_up(_core.Parts(job[split], machine[split]))
     times = {j: (floats.time(pieces.size[j]), floats.time(pieces.setup[j])) for j, _, _ in upwards}
 
     def fill(T: float) -> tuple[float, list[Row]]:
         load, rows, after = base.tolist(), list[Row](), len(used)
         for j, home, below in upwards:
             (size, setup), rest = times[j], pieces.count[j]
-            if size and (most := int((T - setup) / size)) > 0 and j in visits.own:
-                full, part = divmod(min(rest, visits.own[j] * most), most)
+            if size and (most := int((T - setup) / size)) > 0 and own[j]:
+                full, part = divmod(min(rest, int(own[j]) * most), most)
                 rows += [(j, after, most, full), (j, after + full, part, 1)]
                 rest, after = rest - full * most - part, after + full + (part > 0)
             for i in sorted(below, key=load.__getitem__) if size else ():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from nfold import _core
 from nfold.support.pacing import poll
 
 Model: TypeAlias = Literal["class", "splittable", "preemptive"]
@@ -63,12 +64,6 @@ def renumbered(values: Indices) -> tuple[Indices, Indices]:
     return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[values]
 
 
-def grouped(index: Indices, size: int) -> tuple[Indices, list[int]]:
-    """The positions in order of their index, and where each i up to `size` begins among them."""
-    order = stable_order(index)
-    return order, index[order].searchsorted(np.arange(size + 1)).tolist()
-
-
 def stable_order(*keys: Wholes) -> Indices:
     """The positions in order of the first key, then of the next, and last of themselves.
 
@@ -104,6 +99,14 @@ class Jobs:
     def n(self) -> int:
         """How many jobs there are."""
         return len(self.p)
+
+    @cached_property
+    def core(self) -> _core.Jobs:
+        """The same in the core."""
+        return _core.Jobs(self.model, self.m, self.p, self.s, self.classes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def class_work(self) -> Wholes:

@@ -2,117 +2,89 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import numpy as np
+from nfold import _core
+from nfold.scheduling.problem.jobs import Jobs, Wholes
 
-from nfold.scheduling.problem.jobs import (
-    Indices,
-    Jobs,
-    Wholes,
-    largest,
-    run_starts,
-    stable_order,
-    times,
-    wholes,
-)
-from nfold.support.pacing import poll
+_COLUMNS = ("job", "machine", "repeat", "start", "setup", "amount")
 
 
-@dataclass(frozen=True, eq=False)
 class Layout:
-    """A row for each part, ordered by machine and then time.
+    """A row for each part, ordered by machine and then time. The core holds the rows.
 
-    Times count in 1/scale of the jobs' unit, and have a dtype in which their sums are exact.
+    The columns are attributes, which are made when one is first read. Times count in 1/scale of
+    the jobs' unit, and have a dtype in which their sums are exact.
     """
 
-    job: Indices
-    machine: Indices
-    repeat: Indices
-    start: Wholes
-    setup: Wholes
-    amount: Wholes
-    scale: int = 1
+    def __init__(
+        self,
+        job: Any,
+        machine: Any,
+        repeat: Any,
+        start: Any,
+        setup: Any,
+        amount: Any,
+        scale: int = 1,
+    ) -> None:
+        self.core = _core.Plan(_core.Parts(job, machine, amount, repeat, start, setup), scale)
+
+    @classmethod
+    def of(cls, plan: _core.Plan) -> Layout:
+        """What the core has made."""
+        layout = object.__new__(cls)
+        layout.core = plan
+        return layout
 
     @classmethod
     def assigned(cls, jobs: Jobs, machine_of_job: Any) -> Layout:
-        """Class model: each machine runs its jobs in one batch for each class."""
-        machine = np.asarray(machine_of_job, dtype=np.int64)
-        job = stable_order(machine, jobs.classes)
-        poll()
-        machine, classes, amount = machine[job], jobs.classes[job], jobs.p[job]
-        setup = np.where(run_starts(machine, classes), jobs.s[classes], 0)
-        poll()
-        start = _back_to_back(machine, setup + amount)
-        return cls(job, machine, np.ones_like(job), start, setup, amount)
+        """Each machine runs its whole jobs, in one batch for each class."""
+        return cls.of(_core.assigned(jobs.core, machine_of_job))
 
     @classmethod
     def stacked(
-        cls, jobs: Jobs, job: Any, machine: Any, amount: Any, repeat: Any = None, scale: int = 1
+        cls, jobs: Jobs, job: Any, machine: Any, amount: Any, repeat: Any = (), scale: int = 1
     ) -> Layout:
         """Each machine runs its parts in the order given, with no gaps.
 
         Rows that share a machine must have the same `machine` and `repeat`.
         """
-        job, machine = np.asarray(job, dtype=np.int64), np.asarray(machine, dtype=np.int64)
-        repeat = np.ones_like(job) if repeat is None else np.asarray(repeat, dtype=np.int64)
-        order = stable_order(machine)
-        job, machine = job[order], machine[order]
-        poll()
-        setup, amount = _summable(times(jobs.s[job], scale), wholes(amount)[order])
-        poll()
-        start = _back_to_back(machine, setup + amount)
-        return cls(job, machine, repeat[order], start, setup, amount, scale)
-
-    @classmethod
-    def timed(
-        cls, jobs: Jobs, job: Any, machine: Any, start: Any, amount: Any, scale: int = 1
-    ) -> Layout:
-        """Each part's setup begins at the time given."""
-        job, machine = np.asarray(job, dtype=np.int64), np.asarray(machine, dtype=np.int64)
-        start, setup, amount = _summable(wholes(start), times(jobs.s[job], scale), wholes(amount))
-        order = stable_order(machine, start, setup + amount)
-        poll()
-        columns = (job, machine, np.ones_like(job), start, setup, amount)
-        job, machine, repeat, start, setup, amount = (values[order] for values in columns)
-        return cls(job, machine, repeat, start, setup, amount, scale)
+        return cls.of(_core.stacked(jobs.core, _core.Parts(job, machine, amount, repeat), scale))
 
     def __len__(self) -> int:
-        return len(self.job)
+        return len(self.core)
 
-    @cached_property
-    def end(self) -> Wholes:
-        """When each part is done."""
-        ends: Wholes = self.start + self.setup + self.amount
-        return ends
+    def __getattr__(self, name: str) -> Wholes:
+        if name not in _COLUMNS:
+            raise AttributeError(name)
+        vars(self).update(zip(_COLUMNS, self.core.columns(), strict=True))
+        return vars(self)[name]  # type: ignore[no-any-return]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in (*_COLUMNS, "scale")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.core = Layout(*(state[name] for name in (*_COLUMNS, "scale"))).core
+
+    @property
+    def scale(self) -> int:
+        """How many of its times make one unit of the jobs."""
+        return self.core.scale
 
     @cached_property
     def makespan(self) -> Fraction:
         """In the jobs' unit."""
-        return Fraction(largest(self.end), self.scale)
+        return self.core.makespan()
 
     @cached_property
     def total_setup(self) -> Fraction:
         """In the jobs' unit."""
-        setup = wholes(self.setup, largest(self.setup) * largest(self.repeat) * len(self))
-        return Fraction(int((setup * self.repeat).sum()), self.scale)
+        return self.core.total_setup()
 
-    @property
-    def pieces(self) -> int:
-        """How many parts there are, with every repeat counted."""
-        return int(wholes(self.repeat).sum())
-
-
-def _summable(*columns: Wholes) -> list[Wholes]:
-    reach = sum(map(largest, columns)) * len(columns[0])
-    return [wholes(values, reach) for values in columns]
-
-
-def _back_to_back(machine: Indices, length: Wholes) -> Wholes:
-    before = np.cumsum(length) - length
-    first = np.maximum.accumulate(np.where(run_starts(machine), np.arange(len(machine)), 0))
-    start: Wholes = before - before[first]
-    return start
+    def is_better_than(self, other: Layout) -> bool:
+        """Shorter, or else with less setup time, or else in fewer pieces."""
+        if self.makespan != other.makespan:
+            return self.makespan < other.makespan
+        return (self.total_setup, self.core.pieces()) < (other.total_setup, other.core.pieces())

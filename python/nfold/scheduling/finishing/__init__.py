@@ -1,1 +1,0 @@
-"""What makes a proven schedule one that people would use."""
