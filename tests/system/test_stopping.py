@@ -66,7 +66,7 @@ def assert_true(plan, low, high):
 @pytest.mark.parametrize("model", MODELS)
 def test_a_tiny_schedule_stopped_at_any_poll(model, method, monkeypatch):
     stopped = 0
-    for instance, optimum in (tiny(model, seed) for seed in range(3)):
+    for instance, optimum in (tiny(model, seed) for seed in range(8)):
         call = partial(nfold.schedule, instance, eps=0.03, method=method)
         answers, last = stops(call, monkeypatch, 1.4)
         for plan in (*answers, last):
