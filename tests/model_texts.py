@@ -1,6 +1,7 @@
 """Reading a model from a text, and what was read in plain Python."""
 
 import warnings
+from itertools import pairwise
 
 from nfold.formats.programs.files import read_program
 from nfold.formats.source import Source
@@ -16,14 +17,13 @@ def read(text, suffix, exact=False):
 
 def columns(model):
     """For each name: the cost, the bounds and whether it is integer."""
-    facts = model.cost, model.lower.or_none(), model.upper.or_none(), model.integer.tolist()
+    facts = model.cost, *model.bounds, model.integer
     return dict(zip(model.variables, zip(*facts, strict=True), strict=True))
 
 
 def rows(model):
     """For each row that has a side: its lower side, its entries by name and its upper side."""
-    entries = [{} for _ in model.rows]
-    for i, j, value in zip(model.row, model.column, model.value, strict=True):
-        entries[i][model.variables[j]] = value
-    facts = zip(model.row_lower.or_none(), entries, model.row_upper.or_none(), strict=True)
+    (starts, places, values), (lower, upper) = model.entries, model.sides
+    terms = list(zip((model.variables[j] for j in places), values, strict=True))
+    facts = zip(lower, (dict(terms[a:b]) for a, b in pairwise(starts)), upper, strict=True)
     return [row for row in facts if (row[0], row[2]) != (None, None)]

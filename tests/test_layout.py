@@ -21,13 +21,13 @@ PYTHON_LAYERS = """
     solver program support errors _core
 """.split()  # noqa: SIM905
 CPP_LAYERS = """
-    bindings formats scheduling/improving scheduling/restoring scheduling/local_search
+    bindings formats decomposition scheduling/improving scheduling/restoring scheduling/local_search
     scheduling/exhaustive scheduling/plans mcip
-    solver branching heuristics
+    fine_costs solver branching heuristics
     run flat augment dp relaxation master presolve pricing pricing/diagrams pricing/knapsacks
     pricing/core program support
 """.split()  # noqa: SIM905
-USE_SUPPORT_ALONE = ("formats", "scheduling", "master")
+USE_SUPPORT_ALONE = ("formats", "decomposition", "scheduling", "master")
 # These methods import their chart, format or proof when they are called.
 IMPORT_WHEN_CALLED = {
     "program.program": {"write"},

@@ -15,6 +15,8 @@ void bind_solve(pybind11::module_& module);
 void bind_plans(pybind11::module_& module);
 void bind_exhaustive(pybind11::module_& module);
 void bind_local_search(pybind11::module_& module);
+void bind_rationals(pybind11::module_& module);
+void bind_decomposition(pybind11::module_& module);
 void bind_formats(pybind11::module_& module);
 void bind_bounds(pybind11::module_& module);
 void bind_mcip(pybind11::module_& module);

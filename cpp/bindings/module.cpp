@@ -8,6 +8,8 @@ PYBIND11_MODULE(_core, module) {
   nfold::bind_plans(module);
   nfold::bind_exhaustive(module);
   nfold::bind_local_search(module);
+  nfold::bind_rationals(module);
+  nfold::bind_decomposition(module);
   nfold::bind_formats(module);
   nfold::bind_bounds(module);
   nfold::bind_mcip(module);

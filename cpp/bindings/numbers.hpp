@@ -31,6 +31,11 @@ struct pybind11::detail::type_caster<nfold::Integer> {
 
   bool load(handle source, bool) {
     if (!PyIndex_Check(source.ptr())) return false;
+    int overflows = 0;
+    const auto small = PyLong_AsLongLongAndOverflow(source.ptr(), &overflows);
+    if (small == -1 && PyErr_Occurred()) throw error_already_set();
+    value = static_cast<nfold::Int>(small);
+    if (!overflows) return true;
     const auto text = reinterpret_steal<str>(PyNumber_ToBase(source.ptr(), 16)).cast<std::string>();
     value = 0;
     for (const char c : text.substr(text.find('x') + 1)) {

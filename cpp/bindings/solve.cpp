@@ -4,6 +4,8 @@
 
 #include "bindings/bindings.hpp"
 #include "bindings/numbers.hpp"
+#include "bindings/wholes.hpp"
+#include "fine_costs/fine_search.hpp"
 #include "master/master_lp.hpp"
 
 namespace py = pybind11;
@@ -140,7 +142,8 @@ Answer solve_model(const Model& model, const Control& control, const std::string
                    const std::vector<std::pair<std::size_t, FlatArray>>& columns,
                    std::uint64_t seed, const std::string& kernel, const py::object& progress,
                    const py::object& on_master, const std::vector<std::string>& switched_off,
-                   const std::optional<FlatArray>& witness) {
+                   const std::optional<FlatArray>& witness, const FineCosts* fine_costs,
+                   bool prove) {
   Options options{method_named(method), {gap.first, gap.second, cutoff, enough}};
   options.checks_solution = false;  // engine.py does
   if (start_x) options.start = read_solution(model, *start_x, start_copies);
@@ -150,10 +153,14 @@ Answer solve_model(const Model& model, const Control& control, const std::string
     if (brick < model.bricks.size())
       options.columns.emplace_back(brick, Point(view(point).begin(), view(point).end()));
   }
+  FineReport report;
   if (!progress.is_none()) {
-    options.listener = [&progress](const Incumbent& incumbent, const char* source) {
+    report = [&progress](const auto& best, const auto& bound, const char* source) {
       const py::gil_scoped_acquire lock;
-      progress(incumbent.objective(), incumbent.bound(), source);
+      progress(best, bound, source);
+    };
+    options.listener = [&report](const Incumbent& incumbent, const char* source) {
+      report(incumbent.objective(), incumbent.bound(), source);
     };
   }
   Context context{control, kernel_named(kernel), seed};
@@ -166,6 +173,7 @@ Answer solve_model(const Model& model, const Control& control, const std::string
   }
   const Outcome outcome = [&] {
     const py::gil_scoped_release unlock;
+    if (fine_costs) return solve_finely(model, *fine_costs, options, context, report, prove);
     return solve(model, options, context);
   }();
   Answer answer = answer_for(model, outcome);
@@ -208,12 +216,17 @@ void bind_solve(py::module_& module) {
       .def_readonly("values", &MasterLp::values)
       .def_readonly("objective", &MasterLp::objective)
       .def_readonly("seconds", &MasterLp::seconds);
+  py::class_<FineCosts>(module, "FineCosts")
+      .def(py::init([](const py::array& linear, const py::array& squares) {
+        return FineCosts{integers_of(linear), integers_of(squares)};
+      }));
   const py::tuple nothing;
   module.def("solve", &solve_model, "model"_a, "control"_a, py::kw_only(), "method"_a = "auto",
              "gap"_a = py::make_tuple(0, 1), "cutoff"_a = py::none(), "enough"_a = py::none(),
              "start_x"_a = py::none(), "start_copies"_a = nothing, "prices"_a = nothing,
              "columns"_a = nothing, "seed"_a = 0, "kernel"_a = "", "progress"_a = py::none(),
-             "on_master"_a = py::none(), "switched_off"_a = nothing, "witness"_a = py::none());
+             "on_master"_a = py::none(), "switched_off"_a = nothing, "witness"_a = py::none(),
+             "fine_costs"_a = nullptr, "prove"_a = true);
   module.def("techniques", [] {
     return std::vector<std::string>(std::begin(kTechniqueNames) + 2, std::end(kTechniqueNames));
   });

@@ -46,15 +46,24 @@ std::string quoted(std::string_view word) {
   return text.append(word.substr(0, end)) + "...\"";
 }
 
+std::string shown(const Number& value) {
+  const std::string sign = value.digits < 0 ? "-" : "";
+  if (value.written) return quoted(sign + std::string(value.written, std::min(value.length, 99)));
+  std::string digits = std::to_string(magnitude(value.digits));
+  if (digits.size() > 1) digits.insert(1, ".");
+  return quoted(sign + digits + "e" + std::to_string(value.order()));
+}
+
 const Number& checked(const Number& value, int line) {
   if (value.is_infinite()) throw Refusal(line, "a coefficient is infinite. Only a bound can be.");
   if (value.length > ModelFile::kMostDigits) {
-    throw Refusal(line, "a number passes the limit of " + std::to_string(ModelFile::kMostDigits) +
-                            " digits.");
+    throw Refusal(line, "the number " + shown(value) + " passes the limit of " +
+                            std::to_string(ModelFile::kMostDigits) + " digits.");
   }
   if (magnitude(value.order()) > ModelFile::kMostOrder) {
     const std::string most = std::to_string(ModelFile::kMostOrder);
-    throw Refusal(line, "a number is outside the limits of 1e-" + most + " and 1e" + most + ".");
+    throw Refusal(line, "the number " + shown(value) + " is outside the limits of 1e-" + most +
+                            " and 1e" + most + ".");
   }
   return value;
 }

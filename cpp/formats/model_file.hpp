@@ -77,6 +77,9 @@ struct ModelFile {
 // A word of the file in a message: in quotes, and short.
 std::string quoted(std::string_view word);
 
+// A finite number of the file in a message.
+std::string shown(const Number& value);
+
 // A coefficient, or a Refusal.
 const Number& checked(const Number& value, int line);
 

@@ -58,7 +58,7 @@ std::size_t scan_number(std::string_view text, Number& number, bool fortran) {
   at += scan_exponent(text.substr(at), fortran, exponent);
   for (; !is_cut && digits && digits % 10 == 0; digits /= 10) ++exponent;
   number = {digits, digits ? static_cast<int>(std::clamp(exponent, -kFarthest, kFarthest)) : 0};
-  if (is_cut) {
+  if (is_cut || (digits && magnitude(exponent) >= kFarthest)) {
     number.written = text.data();
     number.length = static_cast<int>(std::min<std::size_t>(at, kFarthest));
   }

@@ -17,7 +17,7 @@ struct Number {
   Int digits = 0;
   int exponent = 0;
   int length = 0;                 // of `written`
-  const char* written = nullptr;  // without its sign; null unless digits were left out
+  const char* written = nullptr;  // without its sign; null unless some of it was left out
 
   static Number infinity(int sign) { return {sign, kInfinite}; }
   bool is_infinite() const { return exponent == kInfinite; }

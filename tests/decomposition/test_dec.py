@@ -17,7 +17,7 @@ THREE = [["one"], ["two"], ["block"]]
 
 def blocks(text):
     found = {}
-    for row, block in zip(MODEL.rows, read_dec(text, "m.dec", MODEL).tolist(), strict=True):
+    for row, block in zip(MODEL.rows, read_dec(text, "m.dec", MODEL), strict=True):
         found.setdefault(block, []).append(row)
     return [rows for block, rows in found.items() if block >= 0]
 

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from nfold.decomposition.unimodular import without_proof
+from nfold import _core
 
 ROUNDS = int(os.environ.get("NFOLD_ROUNDS", "1"))
 
@@ -16,7 +16,7 @@ def passes(matrix):
     columns = (
         {i: a for i, a in enumerate(column) if a} for column in np.transpose(matrix).tolist()
     )
-    return not without_proof({j: column for j, column in enumerate(columns) if column})
+    return not _core.without_proof(dict(enumerate(columns)), _core.Control())
 
 
 def is_totally_unimodular(matrix):

@@ -128,8 +128,7 @@ def test_every_form_of_row(row, expected):
 )
 def test_every_form_of_objective(objective, cost, squares, offset):
     model, _ = changed("3 vans + 0.5 spare", objective)
-    read_squares = model.quadratic and list(model.quadratic)
-    assert (list(model.cost), read_squares, model.offset) == (cost, squares, offset)
+    assert (model.cost, model.quadratic or None, model.offset) == (cost, squares, offset)
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,7 @@ def test_the_blocks_of_a_written_program_are_found_again(tmp_path, family):
     program.write(tmp_path / "p.mps")
     model = read_program(read_source(tmp_path / "p.mps"))
     found = find_blocks(model, "")
-    assert (found == GLOBAL).tolist() == [not name.startswith("l") for name in model.rows]
+    assert [block == GLOBAL for block in found] == [not name.startswith("l") for name in model.rows]
 
 
 def test_a_model_without_blocks_is_solved_with_a_note(tmp_path):

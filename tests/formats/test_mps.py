@@ -178,7 +178,7 @@ def test_a_constant_a_second_set_and_squares():
 )
 def test_no_digit_is_lost(number):
     model, notes = changed("room 2", f"room {number}")
-    assert (model.value[0], notes) == (Fraction(number), [])
+    assert (model.entries[2][0], notes) == (Fraction(number), [])
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,7 @@ def test_no_digit_is_lost(number):
         ("room 2", "room 1,5", 'line 7: "1,5" stands where'),
         ("room 2", "room nan", 'line 7: "nan" stands where'),
         ("room 2", "room inf", "line 7: a coefficient is infinite"),
-        ("room 2", "room 1e-999", "line 7: a number is outside the limits"),
+        ("room 2", "room 1e-999", 'line 7: the number "1e-999" is outside the limits'),
         ("room 2", "room 0." + "1" * 2000, "line 7: .* limit of 1000 digits"),
         ("room 2", "roof 2", 'line 7: the row "roof" is not defined'),
         ("room 2", "room 2\n vans room 2", "line 8: .* duplicate entry"),

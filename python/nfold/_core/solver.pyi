@@ -1,7 +1,7 @@
 """The control of a run, and the solver."""
 
 from collections.abc import Callable, Sequence
-from typing import Final, Literal, TypeAlias
+from typing import Any, Final, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,6 +67,11 @@ class Model:
     ) -> None:
         """Append n bricks of one shape. Any strides will do: broadcast views stay unexpanded."""
 
+class FineCosts:
+    """Costs of any size, in flat arrays. Without squares the second is empty."""
+
+    def __init__(self, linear: NDArray[Any], squares: NDArray[Any], /) -> None: ...
+
 class Outcome:
     """What a run proved and found. Flat arrays hold the bricks' variables one after another."""
 
@@ -129,6 +134,8 @@ def solve(
     # A solution laid out as start_x, of a program without counted bricks. A build with assertions
     # fails if a fixing, a cut or a pruned node loses it while it is still of interest.
     witness: _Ints | None = None,
+    fine_costs: FineCosts | None = None,  # in place of the model's; see cpp/fine_costs/
+    prove: bool = True,  # else fine costs may leave a gap of 1e-12
 ) -> Outcome:
     """Raises OverflowError, with a message for the user, when a variable would pass LARGEST."""
 

@@ -1,33 +1,24 @@
 """What the adapters share: a model from lists of numbers, its options, and its answer in floats."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from nfold.decomposition.detection import find_blocks, rows_within
-from nfold.decomposition.linear_model import (
-    CONSTANT,
-    OBJECTIVE,
-    Ints,
-    LinearModel,
-    Start,
-    Terms,
-    assembled,
-)
+from nfold import _core
+from nfold.decomposition.detection import find_blocks
+from nfold.decomposition.linear_model import CONSTANT, OBJECTIVE, LinearModel, Start
 from nfold.decomposition.solving import solve_model
 from nfold.errors import InputError, Interrupted
 from nfold.program.result import Result
-from nfold.support.decimals import Numbers, Place
+from nfold.support.decimals import Array, Numbers, Place
 from nfold.support.exact import Exact, as_float, shown
-from nfold.support.rationals import Array, Rationals, magnitude
+from nfold.support.notes import note
 
 _T = TypeVar("_T")
 
-_NO_BOUND = 1e20  # and beyond, as for other solvers
 # nfold's own options, and what other solvers call them.
 _OPTIONS = {
     name: name for name in ("time_limit", "gap", "threads", "seed", "memory_limit", "exact")
@@ -45,11 +36,10 @@ def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
     known = {name: _OTHER_NAMES.get(str(name).lower().replace("_", "")) for name in options}
     given = {name: value for name, value in options.items() if value is not None}
     if unknown := {name for name in given if not known[name]}:
-        warnings.warn(
+        note(
             f"Unrecognized options detected: {unknown}. nfold does not use the "
             f"option{'s' * (len(unknown) > 1)}; it has {', '.join(_OPTIONS)}.",
             RuntimeWarning,
-            stacklevel=3,
         )
     return {own: value for name, value in given.items() if (own := known[name])}
 
@@ -66,17 +56,14 @@ def _has_long(floats: Array) -> bool:
     return bool((np.isfinite(floats) & (np.abs(floats) >= 2**53)).any())
 
 
-def read_bounds(numbers: Numbers, values: Array, sign: int, place: Place) -> Rationals:
+def read_bounds(numbers: Numbers, values: Array, sign: int, place: Place) -> _core.Rationals:
     """Bounds from below (−1) or above (1). None, an infinity and 1e20 all mean no bound."""
     if values.dtype == object:
         values = np.where(np.equal(values, None), sign * math.inf, values)  # type: ignore[call-overload]
     bounds = numbers.of_array(values, place, infinite=True)
-    if (wrong := ~bounds.is_finite & (bounds.signs != sign)).any():
-        at = int(wrong.argmax())
+    if (at := bounds.as_bounds(sign)) is not None:
         raise InputError(f"{place(at)} is {shown(values[at])}, which no number can meet.")
-    if magnitude(bounds.top) < _NO_BOUND:
-        return bounds
-    return bounds.where(sign * bounds.floats() < _NO_BOUND, Rationals.full(len(bounds), sign, 0))
+    return bounds
 
 
 @dataclass
@@ -91,7 +78,7 @@ class Draft:
     squares: list[tuple[int, int, Any]] = field(default_factory=list)
 
     def model(self, exact: bool) -> LinearModel:
-        numbers = Numbers(clean=not exact)
+        numbers = Numbers(not exact)
         if not self.variables:
             self.variables.append(("none", 0, 0, True))
         lower, upper, row_lower, row_upper = (
@@ -99,22 +86,17 @@ class Draft:
             for listed in (self.variables, self.rows)
             for k, sign in ((1, -1), (2, 1))
         )
-        model = assembled(
-            self._terms(self.terms, numbers),
-            self._terms(self.squares, numbers),
-            (row_lower, row_upper),
-            name=self.name,
-            variables=[own[0] for own in self.variables],
-            rows=[own[0] for own in self.rows],
-            lower=lower,
-            upper=upper,
-            integer=np.array([own[3] for own in self.variables], dtype=bool),
-            maximize=self.maximize,
-        )
+        draft = _core.Draft(lower, upper, [bool(own[3]) for own in self.variables], self.maximize)
+        draft.add_rows(row_lower, row_upper)
+        draft.add_terms(*self._terms(self.terms, numbers))
+        draft.add_squares(*self._terms(self.squares, numbers))
         numbers.note(self.name, "the option exact=True")
-        return model
+        variables, rows = ([own[0] for own in listed] for listed in (self.variables, self.rows))
+        return LinearModel(draft, self.name, variables, rows)
 
-    def _terms(self, listed: list[tuple[int, int, Any]], numbers: Numbers) -> Terms:
+    def _terms(
+        self, listed: list[tuple[int, int, Any]], numbers: Numbers
+    ) -> tuple[Array, Array, _core.Rationals]:
         def place(at: int) -> str:
             row, column, _ = listed[at]
             what = (
@@ -128,7 +110,7 @@ class Draft:
 
         row, column = (np.array([own[k] for own in listed], np.int64) for k in (0, 1))
         values = vector([own[2] for own in listed])
-        return Terms(row, column, numbers.of_array(values, place, is_cost=row == OBJECTIVE))
+        return row, column, numbers.of_array(values, place, is_cost=row == OBJECTIVE)
 
 
 def _bound_of(listed: Sequence[tuple[Any, ...]]) -> Place:
@@ -143,17 +125,21 @@ def start_of(values: Sequence[Any]) -> Start | None:
     given = vector(
         [value if is_known else 0 for value, is_known in zip(values, known, strict=True)]
     )
-    numbers = Numbers(clean=True).of_array(given, lambda at: f"Value {at} of the warm start")
+    numbers = Numbers(True).of_array(given, lambda at: f"Value {at} of the warm start")
     return Start(numbers, known, "The warm start", is_required=False)
 
 
 def solved(
-    model: LinearModel, advice: str, blocks: Ints | None = None, hint: str = "", **settings: Any
+    model: LinearModel,
+    advice: str,
+    blocks: list[int] | None = None,
+    hint: str = "",
+    **settings: Any,
 ) -> Result:
     """The answer, also after Ctrl-C. `blocks` is by variable; `hint` says how to give it."""
 
-    def block_of_row() -> Ints:
-        return find_blocks(model, hint) if blocks is None else rows_within(model, blocks)
+    def block_of_row() -> list[int]:
+        return find_blocks(model, hint) if blocks is None else model.rows_within(blocks)
 
     try:
         return solve_model(model, block_of_row, advice, prove=False, **settings).result

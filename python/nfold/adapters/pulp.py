@@ -3,12 +3,12 @@
 import time
 from typing import Any
 
+from nfold import _core
 from nfold.adapters import common
 from nfold.decomposition.linear_model import CONSTANT, OBJECTIVE
 from nfold.errors import InputError
 from nfold.program.result import Result
 from nfold.support.extras import require
-from nfold.support.rationals import Rationals
 
 pulp = require("pulp")
 
@@ -65,12 +65,11 @@ class NFold(pulp.LpSolver):  # type: ignore[misc,name-defined]
         self.result = result = common.solved(
             model, _ADVICE, start=start, progress=bool(self.msg), **settings
         )
-        values = slacks = [None] * max(len(variables), len(rows))
+        values: list[Any] = [None] * len(variables)
+        slacks: list[Any] = [None] * len(rows)
         if common.has_values(result):
-            left = model.activity(Rationals.of(result.x.tolist()))
-            sides = model.row_upper.where(model.row_upper.is_finite, model.row_lower)
             values = result.x.astype(float).tolist()
-            slacks = (sides - left).floats().tolist()
+            slacks = model.slacks(_core.Rationals(result.x.tolist()))
         for variable, value in zip(variables, values, strict=False):
             variable.varValue = value
         for (_, row), slack in zip(rows, slacks, strict=False):

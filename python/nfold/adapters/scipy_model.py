@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from nfold import _core
 from nfold.adapters.common import read_bounds
-from nfold.decomposition.linear_model import OBJECTIVE, Ints, LinearModel, Terms, assembled
+from nfold.decomposition.linear_model import OBJECTIVE, LinearModel
 from nfold.errors import InputError
-from nfold.support.decimals import Numbers
+from nfold.support.decimals import Array, Numbers
 from nfold.support.exact import shown
 from nfold.support.lengths import check_length
 from nfold.support.limits import MAX_VARIABLES
-from nfold.support.rationals import Array, Rationals
 
 _COSTS = "`c` must be a one-dimensional array of finite numbers with at least one element"
 _KINDS = "`integrality` must contain integers 0-3 and be broadcastable to `c.shape`"
@@ -30,42 +30,30 @@ def read_model(c: Any, integrality: Any, bounds: Any, constraints: Any, exact: b
     for name, value in (("c", c), ("integrality", integrality)):
         if hasattr(value, "tocoo"):
             raise InputError(f"`{name}` must be a dense array.")
-    numbers = Numbers(clean=not exact)
+    numbers = Numbers(not exact)
     with _rule(_COSTS):
         costs = np.atleast_1d(_array(c, "c"))
         if costs.ndim != 1 or not (n := costs.size):
             raise InputError(f"c has shape {costs.shape}.")
         cost = numbers.of_array(costs, lambda j: f"c[{j}]", is_cost=True)
     integer, (lower, upper) = _integers(integrality, n), _bounds(bounds, n, numbers)
-    terms = [Terms(np.full(n, OBJECTIVE), np.arange(n), cost)]
-    sides: list[tuple[Rationals, Rationals]] = []
+    draft, m = _core.Draft(lower, upper, integer, False), 0
+    draft.add_terms(np.full(n, OBJECTIVE), np.arange(n), cost)
     for k, (matrix, low, high) in enumerate(_triples(constraints)):
-        height, own = _entries(matrix, f"constraints[{k}].A", n, numbers)
-        terms.append(own._replace(row=own.row + sum(len(pair[0]) for pair in sides)))
+        height, rows, columns, values = _entries(matrix, f"constraints[{k}].A", n, numbers)
         with _rule(_ROWS):
-            sides.append(_range(low, high, f"constraints[{k}]", height, numbers))
-    rows, columns, values = zip(*terms, strict=True)
-    low, high = (Rationals.joined([pair[k] for pair in sides]) for k in (0, 1))
-    model = assembled(
-        Terms(np.concatenate(rows), np.concatenate(columns), Rationals.joined(values)),
-        None,
-        (low, high),
-        name="The model",
-        variables=[f"x[{j}]" for j in range(n)],
-        rows=[str(i) for i in range(len(low))],
-        lower=lower,
-        upper=upper,
-        integer=integer,
-    )
-    numbers.note(model.name, 'options={"exact": True}')
-    return model
+            draft.add_rows(*_range(low, high, f"constraints[{k}]", height, numbers))
+        draft.add_terms(rows + m, columns, values)
+        m += height
+    numbers.note("The model", 'options={"exact": True}')
+    return LinearModel(draft, "The model", [f"x[{j}]" for j in range(n)], list(map(str, range(m))))
 
 
-def read_blocks(blocks: Any, n: int) -> Ints:
+def read_blocks(blocks: Any, n: int) -> list[int]:
     """A number for each variable, from labels of any kind."""
     labels = _vector(blocks, "blocks", n).tolist()
     number = {label: k for k, label in enumerate(dict.fromkeys(labels))}
-    return np.array([number[label] for label in labels], dtype=np.int64)
+    return [number[label] for label in labels]
 
 
 @contextlib.contextmanager
@@ -88,7 +76,7 @@ def _integers(integrality: Any, n: int) -> Array:
     return np.asarray(kinds == 1)
 
 
-def _bounds(bounds: Any, n: int, numbers: Numbers) -> tuple[Rationals, Rationals]:
+def _bounds(bounds: Any, n: int, numbers: Numbers) -> tuple[_core.Rationals, _core.Rationals]:
     if hasattr(bounds, "lb"):
         bounds = (bounds.lb, bounds.ub)
     if bounds is not None and not (hasattr(bounds, "__len__") and len(bounds) in (1, 2)):
@@ -128,8 +116,8 @@ def _vector(value: Any, name: str, length: int) -> Array:
 
 def _range(
     low: Any, high: Any, name: str, length: int, numbers: Numbers
-) -> tuple[Rationals, Rationals]:
-    def side(value: Any, place: str, sign: int) -> Rationals:
+) -> tuple[_core.Rationals, _core.Rationals]:
+    def side(value: Any, place: str, sign: int) -> _core.Rationals:
         values = _vector(sign * np.inf if value is None else value, place, length)
         return read_bounds(numbers, values, sign, lambda k: f"{place}[{k}]")
 
@@ -162,8 +150,10 @@ def _triples(constraints: Any) -> list[Sequence[Any]]:
     return triples
 
 
-def _entries(matrix: Any, name: str, n: int, numbers: Numbers) -> tuple[int, Terms]:
-    """The height of a matrix, and its entries."""
+def _entries(
+    matrix: Any, name: str, n: int, numbers: Numbers
+) -> tuple[int, Array, Array, _core.Rationals]:
+    """The height of a matrix, and the rows, columns and values of its entries."""
     sparse = hasattr(matrix, "tocoo")
     matrix = (
         matrix.reshape(-1, matrix.shape[-1]).tocoo()
@@ -179,4 +169,4 @@ def _entries(matrix: Any, name: str, n: int, numbers: Numbers) -> tuple[int, Ter
     rows, columns = (matrix.row, matrix.col) if sparse else np.nonzero(matrix != 0)
     values = matrix.data if sparse else matrix[rows, columns]
     read = numbers.of_array(values, lambda k: f"{name}[{rows[k]}, {columns[k]}]")
-    return matrix.shape[0], Terms(rows.astype(np.int64), columns.astype(np.int64), read)
+    return matrix.shape[0], rows.astype(np.int64), columns, read

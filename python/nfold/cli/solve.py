@@ -10,7 +10,7 @@ from nfold.cli.console import Exit, best_answer, check_distinct, run_options, sa
 from nfold.cli.solve_summary import result_summary, statistics_table
 from nfold.decomposition.dec import read_dec
 from nfold.decomposition.detection import find_blocks
-from nfold.decomposition.linear_model import Ints, LinearModel
+from nfold.decomposition.linear_model import LinearModel
 from nfold.decomposition.solving import solve_model
 from nfold.errors import InputError
 from nfold.formats.output import check_destination, write_file
@@ -68,7 +68,7 @@ def run(arguments: Namespace) -> Exit:
 
 
 def _of_model(model: LinearModel, arguments: Namespace) -> _Answer:
-    def blocks() -> Ints:
+    def blocks() -> list[int]:
         if arguments.dec is None:
             return find_blocks(model, "If you know its blocks, give them with --dec.")
         source = read_source(arguments.dec)

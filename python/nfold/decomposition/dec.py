@@ -5,16 +5,14 @@ file's blocks are not those of an n-fold program, the nearest that are.
 """
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
-
-from nfold.decomposition.detection import GLOBAL, completed_blocks
-from nfold.decomposition.linear_model import Ints, LinearModel
+from nfold.decomposition.detection import GLOBAL, kinds_of_name
+from nfold.decomposition.linear_model import LinearModel
 from nfold.errors import InputError
 from nfold.support.exact import shown
-from nfold.support.rationals import Groups
+from nfold.support.limits import MAX_VARIABLES
+from nfold.support.notes import note
 
 _SETTINGS = ("PRESOLVED", "NBLOCKS", "INCOMPLETE", "CONSDEFAULTMASTER")
 _ROWS = ("BLOCK", "BLOCKCONS", "BLOCKCONSS", "MASTERCONS", "MASTERCONSS")
@@ -25,32 +23,24 @@ _KEYWORDS = frozenset(_SETTINGS + _ROWS + _VARIABLES)
 _OPEN = -2  # the block of what is not listed
 
 
-def read_dec(text: str, name: str, model: LinearModel) -> Ints:
+def read_dec(text: str, name: str, model: LinearModel) -> list[int]:
     """The block of each row of the model, or GLOBAL."""
     reader = _Reader(name, model)
     reader.read(text)
-    block_of_row, settings = reader.block_of_row, reader.settings
-    # A row that is not listed belongs to the block that lists all of its variables.
-    blocks = reader.block_of_column[model.column]
-    lowest, highest = (model.by_row.reduce(f, blocks, _OPEN) for f in (np.minimum, np.maximum))
-    within = (block_of_row == _OPEN) & (lowest == highest) & (lowest >= 0)
-    block_of_row[within] = lowest[within]
-    is_open = block_of_row == _OPEN
-    block_of_row[is_open] = GLOBAL
-    _separate(name, model, block_of_row)
-    if (
-        settings.get("INCOMPLETE")
-        or settings.get("PRESOLVED")
-        or settings.get("CONSDEFAULTMASTER") == 0
-    ):
-        return completed_blocks(model, block_of_row, is_open)
-    return block_of_row
+    setting = reader.settings.get
+    has_more = setting("INCOMPLETE") or setting("PRESOLVED") or setting("CONSDEFAULTMASTER") == 0
+    blocks, change = model.stated_blocks(
+        reader.block_of_row, reader.block_of_column, kinds_of_name(model) if has_more else None
+    )
+    if change:
+        note(f"{name}: {model.worded(change)}")
+    return blocks
 
 
 class _Reader:
     def __init__(self, name: str, model: LinearModel) -> None:
-        self.block_of_row = np.full(len(model.rows), _OPEN, dtype=np.int64)
-        self.block_of_column = np.full(len(model.variables), _OPEN, dtype=np.int64)
+        self.block_of_row = [_OPEN] * len(model.rows)
+        self.block_of_column = [_OPEN] * len(model.variables)
         self.settings: dict[str, int] = {}
         self._name, self._model = name, model
         self._columns = {variable: j for j, variable in enumerate(model.variables)}
@@ -95,7 +85,7 @@ class _Reader:
                 f"{self._name}, line {line}: {keyword} must be followed by a whole number of up "
                 f"to 10 digits, not {shown(word)}."
             )
-        return int(word.removesuffix(":"))
+        return min(int(word.removesuffix(":")), MAX_VARIABLES)  # there are no more blocks
 
     def _place_row(self, name: str, block: int, line: int) -> None:
         rows = self._model.row_numbers.get(name)
@@ -108,7 +98,8 @@ class _Reader:
             )
         else:
             self._listed_on[rows[0]] = line
-            self.block_of_row[rows] = block
+            for row in rows:
+                self.block_of_row[row] = block
 
     def _place_variable(self, name: str, block: int, line: int) -> None:
         # SCIP puts t_ before the variables of a presolved model.
@@ -127,31 +118,7 @@ class _Reader:
         message = f"{self._name}, line {line}: {self._model.name} has no {kind} {shown(name)}."
         if rows and not (self.settings.get("PRESOLVED") and self._listed_on):
             raise InputError(message)
-        warnings.warn(
-            f"{message} Such names are passed over ({len(self._unknown):,}).", stacklevel=2
-        )
-
-
-def _separate(name: str, model: LinearModel, block_of_row: Ints) -> None:
-    """Only rows link the bricks of a Program. So rows with a linking variable become global."""
-    local = np.flatnonzero(
-        (block_of_row[model.row] != GLOBAL) & (model.by_row.sizes > 1)[model.row]
-    )
-    local = local[np.argsort(model.column[local], kind="stable")]
-    groups = Groups(model.column[local], len(model.variables))
-    blocks = block_of_row[model.row[local]]
-    first, last = (groups.reduce(f, blocks, 0)[groups.keys] for f in (np.minimum, np.maximum))
-    # A variable that links two blocks stays in the first.
-    links_more = groups.reduce(np.logical_or, (blocks != first) & (blocks != last), False)
-    if len(moved := local[(blocks != first) | links_more[groups.keys]]):
-        rows = np.unique(model.row[moved])
-        block_of_row[rows] = GLOBAL
-        warnings.warn(
-            f'{name}: the variable "{model.variables[model.column[moved[0]]]}" links blocks. In an '
-            f'n-fold program only rows do, so rows such as "{model.rows[model.row[moved[0]]]}" are '
-            f"made global ({len(rows):,} in all).",
-            stacklevel=2,
-        )
+        note(f"{message} Such names are passed over ({len(self._unknown):,}).")
 
 
 def dec_text(blocks: Sequence[Iterable[str]], global_rows: Iterable[str]) -> str:

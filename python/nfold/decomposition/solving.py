@@ -1,7 +1,6 @@
 """From a model to its answer, in the model's own terms and checked against it."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,28 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from nfold.decomposition.conversion import Decomposed, decompose
-from nfold.decomposition.detection import find_blocks
-from nfold.decomposition.grid import Grid, find_grid
-from nfold.decomposition.linear_model import Ints, LinearModel, Start
-from nfold.decomposition.nearby import around, reach_of_repair
-from nfold.decomposition.whole_model import REACHES, whole_model
+from nfold import _core
+from nfold.decomposition.detection import GLOBAL, kinds_of_name
+from nfold.decomposition.linear_model import LinearModel, Start, Unnamed
 from nfold.errors import InputError, Interrupted
 from nfold.program.program import Program
 from nfold.program.result import Result
+from nfold.program.storage import Batch, Block, Sparse
 from nfold.solver import driver
-from nfold.solver.fine_costs import NEAR_ENOUGH
-from nfold.solver.found import added_up
+from nfold.solver.results import added_up
 from nfold.support.control import Run
 from nfold.support.exact import Exact, as_float
 from nfold.support.limits import MAX_WHOLE
-from nfold.support.rationals import Rationals
+from nfold.support.notes import note
 
+# To what a row's terms may add up, in each search. The core is fastest while floats hold the sums
+# exactly. A finer search follows only if a solution breaks a true row, and the last one is exact.
+_REACHES = (2.0**52, 2.0**58, 0.0)
 # For making a solution of values that are nearly one: a start, or a point of a coarse grid. The
 # second has these seconds even after the time limit, since there is no answer without it.
 _SHARE_TO_COMPLETE, _SECONDS_TO_COMPLETE = 0.25, 5.0
-_LOOKS_ROUNDED = 10**9  # digits from here on, as in 0.3333333333
-_NEARLY_WHOLE = 1e-5  # as other solvers leave their integer variables
+_NEAR_ENOUGH = Fraction(1, 10**12)  # the relative gap that the core takes for the goal
 
 
 @dataclass(frozen=True)
@@ -39,14 +37,12 @@ class Solved:
 
     result: Result
     program: Program
-    priced: dict[
-        str, Any
-    ]  # prices, price_bound and farkas. Zeros still tell which rows are global.
+    priced: dict[str, Any]  # prices, price_bound and farkas. Zeros tell which rows are global.
 
 
 def solve_model(
     model: LinearModel,
-    blocks: Callable[[], Ints],
+    blocks: Callable[[], list[int]],
     advice: str,
     *,
     start: Start | None = None,
@@ -61,15 +57,16 @@ def solve_model(
     """
     driver.check_method(method)
     run, gap = Run(**options), driver.read_gap(gap)
-    grid, block_of_row = find_grid(model, advice), blocks()
-    with run:
-        search = _Search(model, grid, run, method, gap, prove)
-        if start is not None:
-            search.begin_with(start)
-        solved = search.solve(block_of_row, run.report)
-        solved = replace(solved, result=driver.timed(solved.result, run))
+    with model.refusals(advice):
+        search = _Search(model, model, run, {"method": method, "gap": gap, "prove": prove})
+        block_of_row = blocks()
+        with run:
+            if start is not None:
+                search.begin_with(start)
+            solved = search.solve(block_of_row)
+            solved = replace(solved, result=driver.timed(solved.result, run))
     if doubt := _doubt(model, solved.result, gap):
-        warnings.warn(f"{model.name}: {doubt}", stacklevel=2)
+        note(f"{model.name}: {doubt}")
     try:
         run.finish(solved.result)
     except Interrupted:
@@ -81,154 +78,121 @@ def _doubt(model: LinearModel, result: Result, gap: Fraction) -> str | None:
     """What a user who is used to tolerances should know about this answer."""
     if result.stopped_by == "goal" and result.objective is not None and result.bound is not None:
         distance = abs(Fraction(result.objective - result.bound))
-        if distance > max(gap, NEAR_ENOUGH) * abs(Fraction(result.objective)):
+        if distance > max(gap, _NEAR_ENOUGH) * abs(Fraction(result.objective)):
             return (
                 "its numbers have too many digits to bring the bound nearer than "
                 f"{as_float(distance):.1e} to the objective."
             )
-    if result.status != "infeasible":
-        return None
-    in_entries, in_side = (
-        ~own.is_whole & (np.abs(own.top) >= _LOOKS_ROUNDED)
-        for own in (model.value, model.row_lower)
-    )
-    looks_rounded = model.by_row.reduce(np.logical_or, in_entries, False) | in_side
-    if not (rows := looks_rounded & ((model.row_upper - model.row_lower).signs == 0)).any():
+    if result.status != "infeasible" or (row := model.rounded_equation()) < 0:
         return None
     return (
-        f'the equation "{model.rows[int(rows.argmax())]}" has numbers that look rounded. nfold has '
-        "no tolerances, so that may be why there is no solution. If so, give it a range."
+        f'the equation "{model.rows[row]}" has numbers that look rounded. nfold has no '
+        "tolerances, so that may be why there is no solution. If so, give it a range."
     )
+
+
+def _program(bricks: _core.Bricks) -> Program:
+    def block(given: Any) -> Block:
+        return Sparse.as_given(*given) if isinstance(given, tuple) else given
+
+    batches = [Batch(n, block(A1), block(A2), *rest) for n, A1, A2, *rest in bricks.batches()]
+    rows = bricks.global_rows
+    sides, senses = [row[0] for row in rows], [row[1] for row in rows]
+    return Program._from_batches(batches, sides, senses, bricks.scale)
 
 
 class _Search:
+    """Keeps the best solution of `model`, which has the variables and the rows of `named`."""
+
     def __init__(
-        self,
-        model: LinearModel,
-        grid: Grid | None,
-        run: Run,
-        method: str,
-        gap: Fraction,
-        prove: bool,
+        self, model: Unnamed, named: LinearModel, run: Run, settings: dict[str, Any]
     ) -> None:
-        self._model, self._run = model, run
-        self._method, self._gap, self._prove = method, gap, prove
-        self._units = None if grid is None else grid.units * grid.coarseness
-        self._coarse = np.zeros(len(model.variables), bool) if grid is None else grid.is_coarse
-        self._sign = -1 if model.maximize else 1
-        self.best: Rationals | None = None
+        self._model, self._named, self._run, self._settings = model, named, run, settings
+        self._grid, self._sign = _core.Grid(model, _core.Control()), -1 if model.maximize else 1
+        self._best: _core.Rationals | None = None
         self._objective: Exact | None = None
+        self._ray: _core.Rationals | None = None
 
     def begin_with(self, start: Start) -> None:
-        model, x = self._model, start.values
-        nearest = (x + Rationals.full(len(x), 1, 2)).rounded(up=False)
-        x = nearest.where(model.integer & (np.abs((x - nearest).floats()) < _NEARLY_WHOLE), x)
-        fault = self._offer(x)
-        if fault or self._on_grid(x) is None:
-            loose = ~model.integer | ~start.known
-            if loose.any() and x.is_whole[~loose].all():
-                origin = x.where(~loose, Rationals.full(len(x), 0))
-                seconds = min(self._run.time_limit * _SHARE_TO_COMPLETE, _SECONDS_TO_COMPLETE)
-                self._complete(origin, Rationals(loose * 1, ~loose * 1), seconds)
-        if self.best is None and start.name:
+        fault = self._offer(x := self._model.nearly_whole(start.values))
+        if fault or not self._grid.has(x):
+            seconds = min(self._run.time_limit * _SHARE_TO_COMPLETE, _SECONDS_TO_COMPLETE)
+            self._complete(_core.Nearby.of_start(self._model, x, start.known), seconds)
+        if self._best is None and start.name:
             message = f"{start.name} is not feasible. {fault}"
             if start.is_required:
                 raise InputError(message)
-            warnings.warn(f"{message} The search begins without it.", stacklevel=2)
+            note(f"{message} The search begins without it.")
 
-    def solve(self, block_of_row: Ints, report: Callable[..., None]) -> Solved:
-        model = self._model if self._units is None else self._model.in_units(self._units)
+    def solve(self, block_of_row: list[int]) -> Solved:
         results: list[Result] = []
-        for reach in REACHES:
-            decomposed = decompose(model, whole_model(model, block_of_row, self._coarse, reach))
-            x = (
-                None
-                if self.best is None or decomposed.whole.has_carries
-                else self._on_grid(self.best)
-            )
-            start = {} if x is None else decomposed.as_start(x)
-            result = driver.search(
-                decomposed.program,
-                self._run,
-                start,
-                self._method,
-                self._gap,
-                report,
-                prove=self._prove,
-            )
-            results.append(result)
-            fault, ray = self._take(decomposed, result)
-            if fault and decomposed.whole.is_exact:
+        for reach in _REACHES:
+            bricks = _core.Bricks(self._model, self._grid, block_of_row, reach)
+            program, start = _program(bricks), bricks.to_start(self._best) if self._best else {}
+            results.append(driver.search(program, self._run, **self._settings, **start))
+            fault = self._take(bricks, results[-1])
+            if fault and bricks.is_exact:
                 raise AssertionError(f"the answer to the program breaks the model: {fault}")
-            if not fault or result.stopped_by != "goal":
-                return self._answer(decomposed, results, ray)
+            if not fault or results[-1].stopped_by != "goal":
+                return Solved(self._result(results), program, self._priced(bricks, results[-1]))
         raise InputError(
-            f"{model.name}: the answer turns on numbers that are past the limit of {MAX_WHOLE:.0e} "
-            f"once they are whole. {fault} Use smaller numbers or fewer decimals."
+            f"{self._named.name}: the answer turns on numbers that are past the limit of "
+            f"{MAX_WHOLE:.0e} once they are whole. {fault} Use smaller numbers or fewer decimals."
         )
 
-    def _on_grid(self, x: Rationals) -> Ints | None:
-        """The point in the variables of the whole model, if it is one there."""
-        steps = x if self._units is None else x * self._units.inverse()
-        fits = steps.is_whole.all() and steps.floor().dtype != object
-        return steps.floor() if fits else None
-
-    def _off_grid(self, steps: Ints) -> Rationals:
-        x = Rationals.whole(steps)
-        return x if self._units is None else x * self._units
-
-    def _offer(self, x: Rationals) -> str | None:
+    def _offer(self, x: _core.Rationals) -> str | None:
         """Keep x if it is the best solution so far. Says why it is none."""
         if fault := self._model.fault(x):
-            return fault
+            return self._named.worded(fault)
         value = self._model.objective(x)
         if self._objective is None or self._sign * value <= self._sign * self._objective:
-            self.best, self._objective = x, value
+            self._best, self._objective = x, value
         return None
 
-    def _take(self, decomposed: Decomposed, result: Result) -> tuple[str | None, Rationals | None]:
-        """Why the program's answer is none for the model, and else its ray, if it has one."""
-        if result.x is None:
-            return None, None
-        fault = self._offer(x := self._off_grid(decomposed.point(result)))
+    def _take(self, bricks: _core.Bricks, result: Result) -> str | None:
+        """Keep the program's answer, or say why it is none for the model."""
+        if result.copies is None:
+            return None
+        copies = [(brick, *pair) for brick in bricks.counted for pair in result.copies[brick]]
+        fault = self._offer(x := bricks.to_model(np.concatenate(result.x), copies))
         if not fault and self._model.objective(x) != result.objective:
             raise AssertionError("the program and the model disagree on the objective")
-        if fault and self._units is not None and self._coarse.any():
-            reach = reach_of_repair(self._model, x, self._units, self._coarse)
-            fault = None if self._complete(x, reach, _SECONDS_TO_COMPLETE) else fault
-        if result.ray is None or self.best is None:
-            return fault, None
-        fault = self._model.ray_fault(ray := self._off_grid(decomposed.direction(result)))
-        return fault, None if fault else ray
+        if fault:
+            nearby = _core.Nearby.of_coarse_point(self._model, x, self._grid)
+            fault = None if self._complete(nearby, _SECONDS_TO_COMPLETE) else fault
+        if result.ray is None or self._best is None:
+            return fault
+        if flaw := self._model.ray_fault(ray := bricks.to_model(np.concatenate(result.ray), [])):
+            return self._named.worded(flaw)
+        self._ray = ray
+        return None
 
-    def _complete(self, x: Rationals, reach: Rationals, seconds: float) -> bool:
-        """Offer the best solution within that reach of x, and say whether one was found."""
-        model = around(self._model, x, reach)
+    def _complete(self, nearby: _core.Nearby | None, seconds: float) -> bool:
+        """Offer the best solution there, and say whether one was found."""
+        if nearby is None:
+            return False
         run = Run(time_limit=seconds, memory_limit=self._run.control.memory_bytes, threads=1)
-        inner = _Search(model, find_grid(model, ""), run, "auto", Fraction(1, 10**4), prove=False)
-        inner.solve(find_blocks(model, None), lambda *state: None)
-        return inner.best is not None and not self._offer((x + inner.best).reduced())
+        inner = _Search(nearby.steps, self._named, run, {"gap": Fraction(1, 10**4), "prove": False})
+        blocks = nearby.steps.find_blocks(kinds_of_name(self._named))
+        inner.solve(blocks or [GLOBAL] * len(self._named.rows))
+        return inner._best is not None and not self._offer(nearby.after(inner._best))
 
-    def _answer(
-        self, decomposed: Decomposed, results: list[Result], ray: Rationals | None
-    ) -> Solved:
+    def _result(self, results: list[Result]) -> Result:
         last = results[-1]
         bounds = [self._sign * result.bound for result in results if result.bound is not None]
         bound = self._sign * max(bounds) if bounds and last.status != "infeasible" else None
         status: Any = "infeasible" if last.status == "infeasible" else "unknown"
         if self._objective is not None:
-            assert (
-                status != "infeasible"
-                and max(bounds, default=-math.inf) <= self._sign * self._objective
-            )
+            assert status != "infeasible"
+            assert max(bounds, default=-math.inf) <= self._sign * self._objective
             status = "optimal" if bound == self._objective else "feasible"
-            status = status if ray is None else "unbounded"
-        result = replace(
+            status = status if self._ray is None else "unbounded"
+        return replace(
             last,
             status=status,
             stopped_by="goal" if status == "optimal" else last.stopped_by,
-            x=None if self.best is None else self.best.array(),
-            ray=None if ray is None else ray.array(),
+            x=None if self._best is None else self._best.array(),
+            ray=None if self._ray is None else self._ray.array(),
             objective=self._objective,
             bound=bound,
             proof=last.proof if status == last.status else "",
@@ -237,12 +201,15 @@ class _Search:
             prices=None,
             price_bound=None,
             farkas=False,
-            steps=sum(own.steps for own in results),
-            nodes=sum(own.nodes for own in results),
-            relaxations=sum(own.relaxations for own in results),
-            statistics=added_up([effort for own in results for effort in own.statistics]),
+            **added_up(results),
         )
-        has_prices = not decomposed.whole.has_carries
-        price_bound, farkas = (last.price_bound, last.farkas) if has_prices else (None, False)
-        priced = {"prices": decomposed.prices_by_name(last), "price_bound": price_bound}
-        return Solved(result, decomposed.program, priced | {"farkas": farkas})
+
+    def _priced(self, bricks: _core.Bricks, result: Result) -> dict[str, Any]:
+        """The price of each global row as the model states it, or 0 if there is none."""
+        rows = [(self._named.rows[row], factor) for _, _, row, factor in bricks.global_rows]
+        prices: dict[str, Exact] = {name: 0 for name, _ in rows}
+        if bricks.has_carries:
+            return {"prices": prices, "price_bound": None, "farkas": False}
+        for (name, factor), price in zip(rows, result.prices or (), strict=False):
+            prices[name] += price * factor
+        return {"prices": prices, "price_bound": result.price_bound, "farkas": result.farkas}

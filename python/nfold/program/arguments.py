@@ -12,19 +12,10 @@ import numpy as np
 
 from nfold.errors import InputError
 from nfold.program import arrays, rows
-from nfold.program.arrays import (
-    NO_BOUND,
-    Array,
-    Ints,
-    as_array,
-    first_true,
-    place,
-    wholes,
-)
+from nfold.program.arrays import NO_BOUND, Array, Ints, as_array, first_true, place, times, wholes
 from nfold.program.storage import Batch, Block, Factors, Sparse
 from nfold.support.exact import ratio, shown
 from nfold.support.limits import MAX_VARIABLES
-from nfold.support.rationals import times
 
 _TABLES = ("cost", "lower", "upper", "quadratic")
 # The number of axes that an argument has when it differs from brick to brick.

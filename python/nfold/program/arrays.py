@@ -9,13 +9,12 @@ from typing import Any, Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from nfold import _core
 from nfold.errors import InputError
-from nfold.support.decimals import Numbers
+from nfold.support.decimals import Numbers, infinity_sign
 from nfold.support.exact import ratio, shown, whole
 from nfold.support.lengths import check_length
-from nfold.support.limits import MAX_VARIABLES, MAX_WHOLE
-from nfold.support.rationals import Rationals, extremes
-from nfold.support.rationals import magnitude as magnitude
+from nfold.support.limits import MAX_DIGITS, MAX_VARIABLES, MAX_WHOLE
 
 Ints: TypeAlias = NDArray[np.int64]
 Array: TypeAlias = NDArray[Any]
@@ -28,6 +27,7 @@ SENSE_NAMES: Final = {code: name for name, code in SENSES.items()}
 _FLOAT_DIGITS = 15
 _FLOAT_PLACES = 22
 _SAMPLE = 64  # costs tried first, to find the decimal places without many full passes
+_FEW = 32  # up to here, Python's min and max are faster than NumPy's
 
 
 def as_array(value: object, name: str) -> Array:
@@ -95,6 +95,30 @@ def some(mask: Array) -> bool:
     return bool(np.count_nonzero(mask))
 
 
+def extremes(array: Array) -> tuple[int, int]:
+    """The least and the greatest entry."""
+    if array.size <= _FEW:
+        values = array.ravel().tolist()
+        return int(min(values)), int(max(values))
+    return int(np.minimum.reduce(array, axis=None)), int(np.maximum.reduce(array, axis=None))
+
+
+def magnitude(array: Array) -> int:
+    """The largest absolute value."""
+    low, high = extremes(array) if array.size else (0, 0)
+    return max(high, -low)
+
+
+def times(a: Array, b: Array | int) -> Array:
+    """The product of whole numbers: int64 if it is within MAX_WHOLE, and else Python's ints."""
+    b = np.array(b, object, ndmin=1)
+    kind = np.int64 if max(magnitude(a), 1) * max(magnitude(b), 1) <= MAX_WHOLE else object
+    product: Array = a.astype(kind, copy=False) * b.astype(kind)
+    return (
+        product.astype(np.int64) if kind is object and magnitude(product) <= MAX_WHOLE else product
+    )
+
+
 def wholes(array: Array, name: str, *, missing: int | None = None, shrink: bool = True) -> Ints:
     """A compact copy. With `missing`, that value stands for None and for the infinity of its sign.
 
@@ -146,39 +170,23 @@ def _whole_objects(array: Array, name: str, missing: int | None) -> Ints:
 
 
 def _whole_at(array: Array, at: int, name: str, missing: int | None) -> int:
-    value = _entry(array, at)
-    if missing is not None and _is_infinity(value, missing):
+    value = array.flat[at]
+    if missing is not None and infinity_sign(value) * missing > 0:
         return missing
     try:
+        value = int(value) if isinstance(value, bool | np.bool_) else value
         return whole(value, "", -MAX_WHOLE, MAX_WHOLE)
     except InputError as error:
-        raise _placed(error, array, at, name) from None
+        raise InputError(f"{_flat_place(name, array, at)}{error}") from None
 
 
-def _is_infinity(value: object, sign: int) -> bool:
-    return not isinstance(value, str) and shown(value) in (
-        ("inf", "Infinity") if sign > 0 else ("-inf", "-Infinity")
-    )
+def _flat_place(name: str, array: Array, at: int) -> str:
+    return place(name, tuple(int(i) for i in np.unravel_index(at, array.shape)))
 
 
-def _entry(array: Array, at: int) -> object:
-    value = array.flat[at]
-    return int(value) if isinstance(value, bool | np.bool_) else value
-
-
-def _placed(error: InputError, array: Array, at: int, name: str) -> InputError:
-    index = tuple(int(i) for i in np.unravel_index(at, array.shape))
-    return InputError(f"{place(name, index)}{error}")
-
-
-def exact_array(array: Array, name: str) -> tuple[Rationals, tuple[int, ...]]:
-    """The entries of the compact array, and its shape."""
-    array = compact(array)
-
-    def named(at: int) -> str:
-        return place(name, tuple(int(i) for i in np.unravel_index(at, array.shape)))
-
-    return Numbers(clean=False).of_array(array.ravel(), named), array.shape
+def exact_array(array: Array, name: str) -> _core.Rationals:
+    """The entries, one after another."""
+    return Numbers(False).of_array(array.ravel(), lambda at: _flat_place(name, array, at))
 
 
 def scaled_costs(array: Array, name: str) -> tuple[Array, int]:
@@ -190,8 +198,9 @@ def scaled_costs(array: Array, name: str) -> tuple[Array, int]:
         array = array.astype(str).astype(np.float64)  # the float64 that prints the same
     if array.dtype == np.float64 and (short := _short_decimals(array)):
         return short
-    costs, scale = exact_array(array, name)[0].over_one_denominator(name)
-    return costs.reshape(array.shape), scale
+    if (scaled := exact_array(array, name).whole_costs()) is None:
+        raise InputError(f"{name}: the common denominator passes the limit of {MAX_DIGITS} digits.")
+    return scaled[0].reshape(array.shape), scaled[1]
 
 
 def _short_decimals(array: Array) -> tuple[Ints, int] | None:

@@ -5,17 +5,19 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from nfold import _core
 from nfold.errors import InputError
-from nfold.program.arrays import Array, Ints, as_array, exact_array, expanded, place, wholes
+from nfold.program import arrays
+from nfold.program.arrays import Array, Ints, as_array, compact, exact_array, expanded, place, times
 from nfold.program.storage import Batch, Block, Factors, Sparse
 from nfold.support.decimals import Numbers
 from nfold.support.exact import Exact, ratio, shown, whole
 from nfold.support.limits import MAX_WHOLE
-from nfold.support.rationals import Groups, Rationals, narrowed, summed, times, whole_array
 
 Blocks: TypeAlias = Block | list[Sparse]  # a list has a block for each brick
 
@@ -65,10 +67,10 @@ def read_block(value: Array | Entries, name: str) -> tuple[Blocks, Factors]:
         return _sparse(value, shape, name)
     block, factors = _whole(value, name), None
     if block is None:
-        numbers, compact_shape = exact_array(value, name)
-        rows = np.broadcast_to(np.arange(compact_shape[-2])[:, None], compact_shape).ravel()
-        block, factors = _made_whole(numbers, rows, compact_shape[-2], name)
-        block, factors = block.reshape(compact_shape), factors * (shape[-2] // compact_shape[-2])
+        own = compact(value)
+        rows = np.broadcast_to(np.arange(own.shape[-2])[:, None], own.shape)
+        block, factors = _made_whole(exact_array(own, name), rows, None, [0] * own.shape[-2], name)
+        factors *= shape[-2] // own.shape[-2]
     if block.ndim == 3 and len(block) == 1:
         return expanded(block[0], shape[-2:]), factors
     return expanded(block, shape), factors
@@ -77,50 +79,52 @@ def read_block(value: Array | Entries, name: str) -> tuple[Blocks, Factors]:
 def _whole(array: Array, name: str, shrink: bool = False) -> Ints | None:
     """The array, unless it has decimals."""
     try:
-        return wholes(array, name, shrink=shrink)
+        return arrays.wholes(array, name, shrink=shrink)
     except InputError:
-        if exact_array(array, name)[0].is_whole.all():
+        if _are_whole(exact_array(compact(array), name)):
             raise
         return None
 
 
+def _are_whole(numbers: _core.Rationals) -> bool:
+    return numbers.whole_rows(np.zeros(len(numbers), int), [1], [0])[1] == (1,)
+
+
 def _made_whole(
-    numbers: Rationals, rows: Array, height: int, name: str
+    numbers: _core.Rationals, rows: Array, least: Factors, senses: Sequence[int], name: str
 ) -> tuple[Ints, tuple[int, ...]]:
-    numbers, order = numbers.reduced(), np.argsort(rows, kind="stable")
-    factors = Groups(rows[order], height).least_multiples(numbers.bottom[order])
-    values = times(numbers.top, factors[rows] // numbers.bottom)
-    return _fitting(values, rows, factors, name), tuple(factors.tolist())
+    """In the shape of `rows`. See `Rationals.whole_rows`."""
+    values, factors = numbers.whole_rows(rows, least or [1] * len(senses), senses)
+    return _fitting(values.reshape(rows.shape), rows, factors, name), factors
 
 
 def _sparse(given: Entries, shape: tuple[int, ...], name: str) -> tuple[Blocks, Factors]:
     def named(index: Sequence[Array], at: int) -> str:
         return place(name, tuple(int(axis[at]) for axis in index))
 
-    numbers = Numbers(clean=False).of_array(given.values, lambda at: named(given.places, at))
-    keys, numbers = summed(np.ravel_multi_index(given.places, given.shape), numbers)
-    *_, rows, columns = index = np.unravel_index(keys, given.shape)
-    factors = None
-    if not numbers.is_whole.all():
-        values, factors = _made_whole(numbers, rows, shape[-2], name)
-    elif (values := numbers.floor()).dtype == object:
-        at = int(np.abs(values).argmax())
+    numbers = Numbers(False).of_array(given.values, lambda at: named(given.places, at))
+    size, (*bricks, rows, columns) = (shape[-2], shape[-1]), given.places
+    # A Sparse is in the order of its columns.
+    keys, rows, numbers = numbers.summed(sum(bricks) * np.int64(size[1]) + columns, rows)
+    (brick, columns), factors = np.divmod(keys, max(size[1], 1)), None
+    if not _are_whole(numbers):
+        values, factors = _made_whole(numbers, rows, None, [0] * size[0], name)
+    elif (values := numbers.array()).dtype == object:
+        index, at = (brick, rows, columns)[-len(given.shape) :], int(np.abs(values).argmax())
         whole(values[at], named(index, at), -MAX_WHOLE, MAX_WHOLE)
-    size = shape[-2], shape[-1]
     if len(shape) == 2:
-        return Sparse(size, rows, columns, values), factors
-    starts = Groups(index[0], shape[0]).starts
-    parts = map(slice, starts, starts[1:])
-    return [Sparse(size, rows[own], columns[own], values[own]) for own in parts], factors
+        return Sparse.as_given(size, rows, columns, values), factors
+    parts = (slice(*own) for own in pairwise(brick.searchsorted(np.arange(shape[0] + 1))))
+    return [Sparse.as_given(size, rows[own], columns[own], values[own]) for own in parts], factors
 
 
-def _fitting(values: Array, rows: Array, factors: Array, name: str) -> Ints:
+def _fitting(values: Array, rows: Array, factors: Sequence[int], name: str) -> Ints:
     """`rows` broadcasts to the values, and has the row of each."""
     if values.dtype == object:
         at = int(np.abs(values).argmax())
         row = int(np.broadcast_to(rows, values.shape).flat[at])
         raise InputError(
-            f"{name}: making row {row} whole takes a factor of {shown(int(factors[row]))}, which "
+            f"{name}: making row {row} whole takes a factor of {shown(factors[row])}, which "
             f"turns an entry into {shown(values.flat[at])}. The largest value allowed is "
             f"{MAX_WHOLE}: round the row to fewer digits, or use nfold.milp, which takes such rows."
         )
@@ -131,32 +135,24 @@ def read_sides(value: Array, name: str, senses: Sequence[int], factors: Factors)
     """The last axis is the rows'. An equation's side may call for a larger factor."""
     if factors is None and (plain := _whole(value, name, shrink=name == "b2")) is not None:
         return Sides(plain, None, None)
-    numbers, shape = exact_array(value, name)
-    shape = (*shape[:-1], len(senses))
-    numbers = numbers[
-        np.broadcast_to(np.arange(len(numbers)).reshape(*shape[:-1], -1), shape).ravel()
-    ]
-    rows, codes = np.arange(len(numbers)) % len(senses), np.array(senses)
-    own = whole_array(factors or [1] * len(senses))
-    left = (numbers * Rationals.whole(own[rows])).reduced().bottom.reshape(-1, len(senses))
-    own = times(own, narrowed(np.where(codes == 0, np.lcm.reduce(left.astype(object)), 1)))
+    own = compact(value)
+    own = np.broadcast_to(own, (*own.shape[:-1], len(senses)))
+    numbers, rows = exact_array(own, name), np.broadcast_to(np.arange(len(senses)), own.shape)
     # The left side is whole, so rounding an inequality's side inwards loses no solution.
-    sides = (numbers * Rationals.whole(own[rows])).rounded(up=codes[rows] > 0).top
-    sides = _fitting(narrowed(sides), rows, own, name)
-    return Sides(sides.reshape(shape), numbers.array().reshape(shape), tuple(own.tolist()))
+    sides, factors = _made_whole(numbers, rows, factors, senses, name)
+    return Sides(sides, numbers.array().reshape(own.shape), factors)
 
 
 def rescaled(block: Blocks, before: Factors, after: Factors, name: str) -> Blocks:
     """A block whose rows have the factors `before`, with those of `after`."""
     if after is None or before == after:
         return block
-    factors = whole_array(after)
-    by = factors // whole_array(before or [1])
+    by = np.array(after, object) // np.array(before or [1], object)
     if isinstance(block, np.ndarray):
-        return _fitting(times(block, by[:, None]), np.arange(len(by))[:, None], factors, name)
+        return _fitting(times(block, by[:, None]), np.arange(len(by))[:, None], after, name)
     made = []
     for own in block if isinstance(block, list) else [block]:
-        values = _fitting(times(own.values, by[own.rows]), own.rows, factors, name)
+        values = _fitting(times(own.values, by[own.rows]), own.rows, after, name)
         made.append(Sparse.as_given(own.shape, own.rows, own.columns, values))
     return made if isinstance(block, list) else made[0]
 
@@ -184,8 +180,8 @@ def as_given(block: Block, factors: Factors) -> Array:
     dense = block.dense() if isinstance(block, Sparse) else block
     if factors is None or set(factors) == {1}:
         return dense
-    bottom = np.broadcast_to(whole_array(factors)[:, None], dense.shape)
-    return Rationals(dense.ravel(), bottom.ravel()).array().reshape(dense.shape)
+    quotients: Array = np.frompyfunc(ratio, 2, 1)(dense, np.array(factors, object)[:, None])
+    return _core.Rationals(quotients.ravel().tolist()).array().reshape(dense.shape)
 
 
 def unscaled(value: int, row: int, factors: Factors) -> Exact:

@@ -14,8 +14,7 @@ from nfold.program.feasibility import Violation
 from nfold.program.program import Program
 from nfold.program.result import Result
 from nfold.solver.engine import Answer, run_core
-from nfold.solver.fine_costs import FineSearch, as_pair, has_fine_costs
-from nfold.solver.found import Found
+from nfold.solver.results import OUT_OF_MEMORY, result_of
 from nfold.support.control import Progress, Run
 from nfold.support.exact import Exact, exact, shown
 
@@ -87,36 +86,22 @@ def solve(
     )
     gap, first = read_gap(gap), _start(program, start)
     with run:
-        result = timed(search(program, run, first, method, gap, run.report), run)
+        result = timed(search(program, run, gap, method=method, **first), run)
     return run.finish(result)
 
 
-def search(
-    program: Program,
-    run: Run,
-    start: dict[str, Any],
-    method: str,
-    gap: Fraction,
-    report: Callable[[Exact | None, Exact | None, str], None],
-    *,
-    prove: bool = True,
-) -> Result:
-    """One of a run's searches. Without `prove`, rounded costs may leave their tiny gap."""
-    if not start and _BYTES_PER_VARIABLE * program._positions.variables > run.control.memory_bytes:
+def search(program: Program, run: Run, gap: Fraction, **options: Any) -> Result:
+    """One of a run's searches. The options are those of `_core.solve`."""
+    size = _BYTES_PER_VARIABLE * program._positions.variables
+    if "start_x" not in options and size > run.control.memory_bytes:
         # Not even a solution would fit: broadcast arguments can stand for more than memory holds.
-        return Found(stopped_by="memory_limit").result(program)
+        return OUT_OF_MEMORY
 
     def progress(best: int | None, bound: int | None, source: str) -> None:
-        report(program._value(best), program._value(bound), source)
+        run.report(program._value(best), program._value(bound), source)
 
-    control, settings = _with_time_to_finish(program, run), {"method": method, "seed": run.seed}
-    if has_fine_costs(program):
-        found = FineSearch(program, progress, gap, settings).run(control, start, prove)
-    else:
-        found = Found.of(
-            run_core(program, control, gap=as_pair(gap), progress=progress, **settings, **start)
-        )
-    return found.result(program)
+    options |= {"gap": gap.as_integer_ratio(), "progress": progress, "seed": run.seed}
+    return result_of(run_core(program, _with_time_to_finish(program, run), **options))
 
 
 def timed(result: Result, run: Run) -> Result:
@@ -170,5 +155,4 @@ def _start(program: Program, start: Any) -> dict[str, Any]:
 
 def _result(answer: Answer, run: Run) -> Result:
     """For `decide`, whose history is that of its schedules."""
-    result = Found.of(answer).result(answer.program)
-    return replace(result, seconds=run.control.elapsed, history=run.history)
+    return replace(result_of(answer), seconds=run.control.elapsed, history=run.history)

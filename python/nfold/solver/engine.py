@@ -21,6 +21,8 @@ from nfold.program.result import Copies, Points
 from nfold.program.storage import Block, Sparse, is_stack
 from nfold.support.pacing import poll
 
+_ZERO = np.zeros((1, 1), np.int64)
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -48,7 +50,7 @@ def run_core(program: Program, control: _core.Control, **options: Any) -> Answer
     try:
         # A start must come back whatever the limits are, and needs the whole model for that.
         model = build_model(program, None if "start_x" in options else control)
-        outcome = _core.solve(model, control, **options)
+        outcome = _core.solve(model, control, fine_costs=_fine_costs(program), **options)
     except OverflowError as error:
         raise InputError(str(error)) from None
     flat = outcome.x
@@ -83,14 +85,31 @@ def build_model(program: Program, control: _core.Control | None = None) -> _core
                 handed(batch.A2),
                 batch.sense2,
                 expanded(batch.b2, (batch.n, batch.s)),
-                batch.full(batch.cost),
+                batch.full(_short(batch.cost)),
                 batch.full(batch.lower),
                 batch.full(batch.upper),
-                None if batch.quadratic is None else batch.full(batch.quadratic),
+                None if batch.quadratic is None else batch.full(_short(batch.quadratic)),
                 expanded(batch.count, (batch.n,)),
                 control,
             )
     return model
+
+
+def _short(costs: Ints) -> Ints:
+    """Costs past 64 bits reach the core as its fine costs instead."""
+    return _ZERO if costs.dtype == object else costs
+
+
+def _fine_costs(program: Program) -> _core.FineCosts | None:
+    batches = program._batches
+    tables = [(b.cost, _ZERO if b.quadratic is None else b.quadratic) for b in batches]
+    if all(table.dtype != object for pair in tables for table in pair):
+        return None
+    linear, squares = (
+        np.concatenate([b.full(table).ravel() for b, table in zip(batches, own, strict=True)])
+        for own in zip(*tables, strict=True)
+    )
+    return _core.FineCosts(linear, squares if squares.any() else squares[:0])
 
 
 def _matrix(block: Block) -> _core.Matrix:

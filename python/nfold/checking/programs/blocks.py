@@ -12,7 +12,7 @@ import numpy as np
 
 from nfold.checking.clock import Clock
 from nfold.checking.programs.region import Entries, Range, Region
-from nfold.decomposition.linear_model import LinearModel
+from nfold.decomposition.linear_model import Unnamed
 from nfold.program.arrays import NO_BOUND, SENSE_NAMES
 from nfold.support.exact import Exact
 
@@ -94,17 +94,14 @@ def _range(sense: str, side: int) -> Range:
     return None if sense == "<=" else side, None if sense == ">=" else side
 
 
-def of_model(model: LinearModel, global_rows: Collection[int], clock: Clock) -> Blocks:
+def of_model(model: Unnamed, global_rows: Collection[int], clock: Clock) -> Blocks:
     """The blocks that are left without these rows. Any choice of them gives true bounds."""
-    starts, column, entries = model.by_row.starts.tolist(), model.column.tolist(), list(model.value)
-    lower, upper, costs = model.lower.or_none(), model.upper.or_none(), list(model.cost)
-    above: list[list[tuple[int, int]]] = [[] for _ in model.variables]
-    inside: list[list[tuple[int, int]]] = [[] for _ in model.variables]
+    (starts, column, entries), (lower, upper), costs = model.entries, model.bounds, model.cost
+    above: list[list[tuple[int, int]]] = [[] for _ in costs]
+    inside: list[list[tuple[int, int]]] = [[] for _ in costs]
     place = {row: k for k, row in enumerate(global_rows)}
     ranges, factors = [], []
-    for row, (low, high) in enumerate(
-        zip(model.row_lower.or_none(), model.row_upper.or_none(), strict=True)
-    ):
+    for row, (low, high) in enumerate(zip(*model.sides, strict=True)):
         clock.poll()
         values = entries[starts[row] : starts[row + 1]]
         top = math.lcm(*(value.denominator for value in values))
@@ -115,7 +112,7 @@ def of_model(model: LinearModel, global_rows: Collection[int], clock: Clock) -> 
             for k, value in zip(column[starts[row] : starts[row + 1]], values, strict=True):
                 entry = place.get(row, row), value * top // bottom
                 (above if row in place else inside)[k].append(entry)
-    squares = list(model.quadratic or [0] * len(above))
+    squares = model.quadratic or [0] * len(above)
     scale = math.lcm(*{cost.denominator for cost in (*costs, *squares)})
     scale *= -1 if model.maximize else 1
     blocks = []

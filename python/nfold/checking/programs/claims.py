@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from nfold.checking.clock import Clock, TooCostly
-from nfold.checking.programs import blocks
+from nfold.checking.programs import blocks, models
 from nfold.checking.programs.lagrangian import next_objective, price_bound
 from nfold.checking.programs.lattice import has_whole_solution
 from nfold.checking.programs.pricing import Empty, Endless
 from nfold.checking.programs.region import is_empty
 from nfold.checking.report import Findings, Report, short_text
-from nfold.decomposition.grid import find_grid
-from nfold.decomposition.linear_model import LinearModel
+from nfold.decomposition.linear_model import LinearModel, Unnamed
 from nfold.errors import InputError
 from nfold.formats import documents
 from nfold.formats.numbers import exact_text
@@ -21,7 +20,6 @@ from nfold.program import solutions
 from nfold.program.feasibility import Violation
 from nfold.program.program import Program
 from nfold.support.exact import Exact, shown
-from nfold.support.rationals import Rationals
 
 _NOT_WHOLE = "the rows, which no whole numbers can meet"
 _EMPTY = "a brick that has no point"
@@ -36,7 +34,7 @@ def check_result(problem: Program | LinearModel, saved: SavedResult, clock: Cloc
         found.faults.append(f"The solution is not feasible. {_sentence(fault)}")
         return found.report()
     if objective is not None:
-        where = "" if isinstance(problem, Program) or problem.integer.all() else " where it must be"
+        where = "" if isinstance(problem, Program) or all(problem.integer) else " where it must be"
         found.confirmed.append(
             f"The solution is whole{where}, and keeps every row and variable in range."
         )
@@ -142,13 +140,11 @@ class _Proof:
             self.infeasible = _EMPTY
 
 
-def _on_its_grid(model: LinearModel) -> LinearModel:
-    """A model of whole variables that has the same optimum."""
+def _on_its_grid(model: LinearModel) -> Unnamed:
     try:
-        grid = find_grid(model, "")
+        return model.on_its_grid()
     except InputError:
         raise TooCostly("the continuous variables have no grid") from None
-    return model if grid is None else model.in_units(grid.units)
 
 
 def _is_rounded(saved: SavedResult, objective: Exact) -> bool:
@@ -190,20 +186,17 @@ def _objective(problem: Program | LinearModel, saved: SavedResult) -> Exact:
         is_named = isinstance(saved.x, Mapping)
         given = by_bricks(problem, saved.x) if is_named else (saved.x, saved.copies)
         return solutions.check_solution(problem, *given)
-    x = _by_name(problem, saved.x, "x")
-    if fault := problem.fault(x):
-        raise Violation(fault)
-    return problem.objective(x)
+    return models.objective(problem, _by_name(problem, saved.x, "x"))
 
 
 def _check_ray(problem: Program | LinearModel, ray: object) -> None:
     if isinstance(problem, Program):
         solutions.check_ray(problem, ray)
-    elif fault := problem.ray_fault(_by_name(problem, ray, "ray")):
-        raise Violation(fault)
+    else:
+        models.check_ray(problem, _by_name(problem, ray, "ray"))
 
 
-def _by_name(model: LinearModel, values: object, field: str) -> Rationals:
+def _by_name(model: LinearModel, values: object, field: str) -> list[Exact]:
     """A variable that is not listed is 0."""
     if not isinstance(values, Mapping):
         raise Violation(f"{field} must map the names of the variables to their values.")
@@ -212,7 +205,7 @@ def _by_name(model: LinearModel, values: object, field: str) -> Rationals:
         if name not in point:
             raise Violation(f"{model.name} has no variable {shown(name)}.")
         point[name] = documents.number(value, f'Variable "{name}"')
-    return Rationals.of(list(point.values()))
+    return list(point.values())
 
 
 def _sentence(fault: Exception) -> str:

@@ -1,19 +1,12 @@
-"""MPS and LP files. The core parses them, and here their numbers become exact."""
+"""MPS and LP files. The core reads them, and here their notes and refusals are worded."""
 
 import re
-import warnings
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from nfold import _core
-from nfold.decomposition.linear_model import OBJECTIVE, Ints, LinearModel, Terms, assembled
+from nfold.decomposition.linear_model import LinearModel
 from nfold.errors import InputError
-from nfold.support.decimals import Decimals, Numbers
-from nfold.support.rationals import Rationals
-
-if TYPE_CHECKING:
-    from nfold._core.formats import ModelFile
+from nfold.support.decimals import Numbers
+from nfold.support.notes import note
 
 _SUFFIXES = {".mps": ".mps", ".rew": ".mps", ".qps": ".mps", ".lp": ".lp", ".rlp": ".lp"}
 # What a word processor or a web page makes of spaces, minus signs and comparisons.
@@ -39,35 +32,21 @@ def read_model(text: str, name: str, kind: str, exact: bool) -> LinearModel:
     """The model that the text states, or InputError. `exact` keeps float noise."""
     if text.isspace() or not text:
         raise InputError(f"{name} is empty.")
-    file = _parsed(text, name, kind)
-    if not file["variables"]:
+    numbers = Numbers(not exact)
+    draft, variables, rows, notes = _parsed(text, name, kind, numbers)
+    if not variables:
         raise InputError(f"{name} has no variables.")
-    for line, note, times in sorted(file["notes"]):
+    for line, reading, times in sorted(notes):
         more = f" The same holds {times - 1:,} more time{'s' * (times > 2)}." if times > 1 else ""
-        warnings.warn(f"{name}, line {line}: {note}{more}", stacklevel=2)
-    numbers = Numbers(clean=not exact)
-    row, column, values = file["terms"]
-    terms = Terms(row, column, numbers.of_decimals(values, is_cost=row == OBJECTIVE))
-    row, column, values = file["half_squares"]
-    halves = numbers.of_decimals(values, is_cost=True) * Rationals.full(len(row), 1, 2)
-    model = assembled(
-        terms,
-        Terms(row, column, halves),
-        _sides(file["row_lower"], file["row_upper"], file["ranges"], numbers),
-        name=name,
-        variables=file["variables"],
-        rows=[own or f"R{index}" for index, own in enumerate(file["rows"])],
-        lower=numbers.of_decimals(file["lower"]),
-        upper=numbers.of_decimals(file["upper"]),
-        integer=file["integer"] != 0,
-        maximize=file["maximize"],
-        cleaned=numbers.has_cleaned,
-    )
+        note(f"{name}, line {line}: {reading}{more}")
     numbers.note(name, "--exact")
-    return model
+    rows = [own or f"R{index}" for index, own in enumerate(rows)]
+    return LinearModel(draft, name, variables, rows, cleaned=numbers.changes > 0)
 
 
-def _parsed(text: str, name: str, kind: str) -> "ModelFile":
+def _parsed(
+    text: str, name: str, kind: str, numbers: Numbers
+) -> tuple[_core.Draft, list[str], list[str], list[tuple[int, str, int]]]:
     """Typeset signs count as plain ones, unless the file can only be read with them in names."""
     readings = [text]
     if not text.isascii() and _TYPESET_SIGN.search(text):
@@ -75,7 +54,7 @@ def _parsed(text: str, name: str, kind: str) -> "ModelFile":
     refusals = []
     for reading in readings:
         try:
-            return _core.read_model_file(reading, kind == ".mps")
+            return _core.read_model_file(reading, kind == ".mps", numbers)
         except ValueError as refusal:
             refusals.append(refusal.args)
     line, reason = max(refusals, key=lambda refusal: refusal[0])
@@ -89,14 +68,3 @@ def _plain_sign(sign: re.Match[str]) -> str:
         return "'" if re.search("MARKER|INTORG|INTEND", text[max(at - 6, 0) : at + 7]) else sign[0]
     is_joined = at > 0 and not text[at - 1].isspace() and not text[at + 1 : at + 2].isspace()
     return sign[0] if sign[0] == "\u2013" and is_joined else _TYPESET[sign[0]]
-
-
-def _sides(
-    lower: Decimals, upper: Decimals, ranges: tuple[Ints, Ints, Decimals], numbers: Numbers
-) -> tuple[Rationals, Rationals]:
-    low, high = numbers.of_decimals(lower), numbers.of_decimals(upper)
-    if not len(ranges[0]):
-        return low, high
-    widths = Rationals.full(len(low), 0).placed(ranges[0], numbers.of_decimals(ranges[2]))
-    downwards = np.asarray(widths.top < 0)
-    return (low + widths).where(downwards, low), high.where(downwards, high + widths)

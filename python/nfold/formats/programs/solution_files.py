@@ -77,7 +77,7 @@ def without_noise(x: Mapping[str, Exact]) -> dict[str, Exact]:
     """A value that is a short decimal or a simple fraction but for float noise becomes that."""
     long = {name: value for name, value in x.items() if value.denominator > 1}
     floats = np.array([float(min(max(value, -(10**300)), 10**300)) for value in long.values()])
-    plain, clean = (Numbers(own).of_array(floats, str) for own in (False, True))
+    plain, clean = (Numbers(own).of_array(floats, str).array().tolist() for own in (False, True))
     changes = zip(long, plain, clean, strict=True)
     return {
         **x,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from nfold import _core
 from nfold.decomposition.linear_model import LinearModel, Start
 from nfold.errors import InputError
 from nfold.formats import documents
@@ -11,7 +12,6 @@ from nfold.formats.programs.results import SavedResult, read_result, saved_value
 from nfold.formats.programs.solution_files import read_values, without_noise
 from nfold.formats.source import Source
 from nfold.support.exact import shown
-from nfold.support.rationals import Rationals
 
 
 def read_start(source: Source, exact: bool) -> SavedResult:
@@ -34,4 +34,4 @@ def model_start(model: LinearModel, saved: SavedResult, name: str) -> Start:
         raise InputError(f"{name}: {model.name} has no variable {shown(min(unknown))}.")
     values = [documents.number(saved.x.get(own, 0), f'{name}: "{own}"') for own in model.variables]
     known = np.array([own in saved.x for own in model.variables])
-    return Start(Rationals.of(values), known, f"The start {name}", is_required=True)
+    return Start(_core.Rationals(values), known, f"The start {name}", is_required=True)

@@ -1,0 +1,26 @@
+// The grid on which a model's continuous variables have an optimum.
+//
+// Fix the integer variables. Scale the rows and the continuous columns so that those columns have
+// only entries ±1. If they are then totally unimodular, every face of what is left holds a point
+// whose values are whole multiples of any unit of the other numbers: the sides, the bounds, and the
+// entries of the integer variables. So with linear costs, nothing is lost by counting in that unit.
+#pragma once
+
+#include "decomposition/linear_model.hpp"
+#include "support/control.hpp"
+
+namespace nfold::decomposition {
+
+struct Grid {
+  // Throws a Message that names a variable for which there is none.
+  Grid(const LinearModel& model, Control& control);
+
+  // Whether each value is a whole number of steps.
+  bool has(const Rationals& x) const;
+
+  Rationals units;  // some optimum has each variable at a whole multiple of its own
+  Rationals steps;  // in which the search counts: the units, unless the multiples would not fit
+  Mask is_coarse;   // whether the two differ
+};
+
+}  // namespace nfold::decomposition
