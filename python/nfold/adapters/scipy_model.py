@@ -154,19 +154,24 @@ def _entries(
     matrix: Any, name: str, n: int, numbers: Numbers
 ) -> tuple[int, Array, Array, _core.Rationals]:
     """The height of a matrix, and the rows, columns and values of its entries."""
-    sparse = hasattr(matrix, "tocoo")
-    matrix = (
-        matrix.reshape(-1, matrix.shape[-1]).tocoo()
-        if sparse
-        else np.atleast_2d(_array(matrix, name))
-    )
+    if not (sparse := hasattr(matrix, "tocoo")):
+        matrix = np.atleast_2d(_array(matrix, name))
+    elif matrix.ndim != 2:
+        matrix = matrix.reshape(-1, matrix.shape[-1])
     if matrix.ndim != 2 or matrix.shape[1] != n:
         raise InputError(
             f"The shape of `A` must be (len(b_l), len(c)). {name} has shape {matrix.shape}, but c "
             f"has {n} entries."
         )
     check_length(range(matrix.shape[0]), f"A column of {name}", MAX_VARIABLES)
-    rows, columns = (matrix.row, matrix.col) if sparse else np.nonzero(matrix != 0)
-    values = matrix.data if sparse else matrix[rows, columns]
+    if not sparse:
+        rows, columns = np.nonzero(matrix != 0)
+        values = matrix[rows, columns]
+    elif matrix.format == "csr":  # SciPy's conversion takes a tenth of a small model's time
+        rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        columns, values = matrix.indices[: len(rows)], matrix.data[: len(rows)]
+    else:
+        matrix = matrix.tocoo()
+        rows, columns, values = matrix.row, matrix.col, matrix.data
     read = numbers.of_array(values, lambda k: f"{name}[{rows[k]}, {columns[k]}]")
     return matrix.shape[0], rows.astype(np.int64), columns, read
