@@ -3,8 +3,9 @@
 #include "bindings/bindings.hpp"
 #include "bindings/wholes.hpp"
 #include "mcip/dive.hpp"
+#include "mcip/guess.hpp"
+#include "mcip/listing.hpp"
 #include "mcip/partitions.hpp"
-#include "mcip/slots.hpp"
 
 namespace py = pybind11;
 
@@ -14,26 +15,65 @@ namespace {
 using namespace mcip;
 using Ints = const Column<Int>&;
 
-std::vector<Object> objects_of(const py::handle& table) {
-  const auto column = [&](const char* name) { return table.attr(name).cast<Column<Int>>(); };
-  const auto rule = column("rule"), setup = column("setup"), grain = column("grain");
-  const auto limit = column("limit"), first = column("first");
-  const Point values = copy_of(column("values")), lengths = copy_of(column("lengths"));
-  std::vector<Object> objects;
-  for (py::ssize_t k = 0; k < rule.size(); ++k) {
-    const auto own = [&](const Point& all) {
-      return Point(all.begin() + first.at(k), all.begin() + first.at(k + 1));
-    };
-    objects.push_back({Rule(rule.at(k)), own(values), setup.at(k), grain.at(k), limit.at(k)});
-    if (objects.back().rule == Rule::batches) objects.back().lengths = own(lengths);
+struct Objects {
+  std::vector<Object> all;
+};
+
+Int start_of(const py::handle& module) {
+  return module.attr("start").cast<std::optional<Int>>().value_or(0);
+}
+
+Module module_of(const py::handle& one) {
+  return {one.attr("size").cast<Int>(), one.attr("values").cast<Point>(), start_of(one)};
+}
+
+Object object_of(const py::handle& item) {
+  const py::object rule = item.attr("modules");
+  Object object{Rule::listed, item.attr("values").cast<Point>()};
+  if (py::isinstance<py::tuple>(rule)) {
+    for (const py::handle one : rule) object.modules.push_back(module_of(one));
+    for (const std::string& sense : item.attr("sense").cast<std::vector<std::string>>())
+      object.senses.push_back(Sense((sense == ">=") - (sense == "<=")));
+    return object;
   }
-  using Listed = std::pair<std::vector<int>, std::vector<std::tuple<Int, Point, Int>>>;
-  for (const auto& [k, listed] : table.attr("listed").cast<std::map<std::size_t, Listed>>()) {
-    for (const int sense : listed.first) objects.at(k).senses.push_back(Sense(sense));
-    for (const auto& [size, own, start] : listed.second)
-      objects.at(k).modules.push_back({size, own, start});
+  object.rule = Rule::blocks, object.setup = rule.attr("setup").cast<Int>();
+  if (py::hasattr(rule, "grain")) {
+    object.rule = Rule::pieces, object.grain = rule.attr("grain").cast<Int>();
+    object.limit = rule.attr("limit").cast<std::optional<Int>>().value_or(0);
+  } else if (py::hasattr(rule, "lengths")) {
+    object.rule = Rule::batches, object.lengths = rule.attr("lengths").cast<Point>();
+  }
+  return object;
+}
+
+Objects of_jobs(Rule rule, Ints setup, Ints work, Int grain,
+                const std::optional<Column<Int>>& limit) {
+  Objects objects;
+  objects.all.reserve(setup.size());
+  for (py::ssize_t k = 0; k < setup.size(); ++k)
+    objects.all.push_back({rule, {work.at(k)}, setup.at(k), grain, limit ? limit->at(k) : 0});
+  return objects;
+}
+
+Objects of_classes(Ints setup, Ints first, Ints lengths, Ints counts) {
+  Objects objects;
+  for (py::ssize_t k = 0; k < setup.size(); ++k) {
+    const auto own = [&](Ints all) {
+      return Point(all.data() + first.at(k), all.data() + first.at(k + 1));
+    };
+    objects.all.push_back({Rule::batches, own(counts), setup.at(k), 1, 0, own(lengths)});
   }
   return objects;
+}
+
+// The values, the name of the rule and its arguments.
+py::tuple described(const Objects& objects, std::size_t k) {
+  const Object& one = objects.all.at(k);
+  if (one.rule == Rule::blocks) return py::make_tuple(one.values, "Blocks", one.setup);
+  if (one.rule == Rule::batches)
+    return py::make_tuple(one.values, "Batches", one.setup, one.lengths);
+  const auto limit = one.limit ? std::optional(one.limit) : std::nullopt;
+  return py::make_tuple(one.values, "Pieces", one.setup, one.grain, limit);
 }
 
 Rows rows_of(const py::handle& rows) {
@@ -85,40 +125,117 @@ py::list batches_of(const Formulation& formulation) {
   return batches;
 }
 
-py::list uses_of(const Formulation& formulation,
-                 const std::vector<std::tuple<int, Column<Int>, Int>>& copies) {
-  py::list uses;
-  for (const auto& [one, room, times, owner] : formulation.uses(copies_of(copies)))
-    uses.append(py::make_tuple(owner, one.size, one.values, one.start, room, times));
-  return uses;
+py::list listed(const std::vector<Use>& uses, const Rows& rows) {
+  py::list list;
+  for (const auto& [one, room, times, owner] : uses) {
+    const auto start = rows.layer ? std::optional(one.start) : std::nullopt;
+    list.append(py::make_tuple(owner, one.size, one.values, start, room, times));
+  }
+  return list;
 }
 
-// A row for each module, in the order of their objects: its object, machine, size and room. Last
-// come all their values.
-py::tuple modules_of(const Dive& dive) {
-  std::vector<Use> uses;
-  for (Int machine = 0; std::vector<Use>& own : dive.solution()) {
-    for (Use& use : own) uses.emplace_back(std::move(use)).times = machine;
-    ++machine;
+py::tuple solution_of(const Formulation& formulation,
+                      const std::vector<std::tuple<int, Column<Int>, Int>>& given) {
+  std::vector<Copies<Int>> copies = copies_of(given);
+  ranges::stable_sort(copies, {}, &Copies<Int>::brick);
+  const std::vector<Use> uses = formulation.uses(copies);
+  py::list configurations;
+  for (const auto& [slots, times] : formulation.configurations(copies, uses)) {
+    py::list own;
+    for (const auto& [group, count] : slots) {
+      const auto start = formulation.rows().layer ? std::optional(group.start) : std::nullopt;
+      own.append(py::make_tuple(group.room, start, count));
+    }
+    configurations.append(py::make_tuple(own, times));
   }
-  std::stable_sort(uses.begin(), uses.end(), [](auto& a, auto& b) { return a.owner < b.owner; });
-  Point values;
-  for (const Use& use : uses)
-    values.insert(values.end(), use.module.values.begin(), use.module.values.end());
-  return py::make_tuple(column_of(uses, &Use::owner), column_of(uses, &Use::times),
-                        column_of(uses, [](const Use& use) { return use.module.size; }),
-                        column_of(uses, &Use::room), to_array(values));
+  return py::make_tuple(listed(uses, formulation.rows()), configurations);
+}
+
+Group group_of(const py::handle& group) {
+  return {group.attr("size").cast<Int>(), start_of(group)};
+}
+
+Placement placement_of(const py::iterable& slotted, const py::iterable& given) {
+  std::vector<Use> uses;
+  for (const py::handle one : slotted) {
+    uses.push_back({module_of(one.attr("module")), group_of(one.attr("group")).room,
+                    one.attr("times").cast<Int>(), one.attr("owner").cast<int>()});
+  }
+  std::vector<Configuration> configurations;
+  for (const py::handle one : given) {
+    const auto [groups, times] = one.cast<std::pair<py::dict, Int>>();
+    auto& slots = configurations.emplace_back(Configuration{{}, times}).slots;
+    for (const auto [group, count] : groups) slots[group_of(group)] = count.cast<Int>();
+  }
+  return {std::move(uses), configurations};
+}
+
+void bind_objects(py::module_& module) {
+  py::class_<Effort>(module, "Effort")
+      .def_readonly("rows", &Effort::rows)
+      .def_readonly("variables", &Effort::variables)
+      .def_readonly("cells", &Effort::cells);
+  py::class_<Objects>(module, "Objects")
+      .def(py::init([](const py::iterable& items) {
+        Objects objects;
+        for (const py::handle item : items) objects.all.push_back(object_of(item));
+        return objects;
+      }))
+      .def_static("batches", &of_classes)
+      .def_static("blocks",
+                  [](Ints setup, Ints work) { return of_jobs(Rule::blocks, setup, work, 1, {}); })
+      .def_static("pieces",
+                  [](Ints setup, Ints work, Int grain, const std::optional<Column<Int>>& limit) {
+                    return of_jobs(Rule::pieces, setup, work, grain, limit);
+                  })
+      .def("__len__", [](const Objects& objects) { return objects.all.size(); })
+      .def("described", &described)
+      .def("effort", [](const Objects& objects, const py::handle& rows) {
+        return estimate(objects.all, rows_of(rows));
+      });
+  module.def("list_modules", [](const py::handle& item, const py::handle& given, std::size_t most) {
+    const Rows rows = rows_of(given);
+    return listed(list_modules(object_of(item), rows, most), rows);
+  });
+  module.def("list_configurations",
+             [](const py::iterable& given, const py::handle& rows, std::size_t most) {
+               std::vector<Group> groups;
+               for (const py::handle group : given) groups.push_back(group_of(group));
+               return list_configurations(groups, rows_of(rows), most);
+             });
+}
+
+void bind_placement(py::module_& module) {
+  const auto column = [](auto field) {
+    return [field](const Placement& a) { return column_of(a.modules(), field); };
+  };
+  py::class_<Placement>(module, "Placement")
+      .def(py::init(&placement_of))
+      .def_property_readonly("owner", column(&Use::owner))
+      .def_property_readonly("size", column([](const Use& use) { return use.module.size; }))
+      .def_property_readonly("start", column([](const Use& use) { return use.module.start; }))
+      .def_property_readonly("values",
+                             [](const Placement& a) {
+                               Point all;
+                               for (const Use& use : a.modules())
+                                 ranges::copy(use.module.values, std::back_inserter(all));
+                               return to_array(all);
+                             })
+      .def("assign", [](const Placement& a, const Column<double>& length, Int machines) {
+        return to_array(a.assign(copy_of(length), machines));
+      });
 }
 
 void bind_formulation(py::module_& module) {
   py::class_<Formulation>(module, "Formulation")
       .def_property_readonly("model", &Formulation::model)
       .def_property_readonly("keys", [](const Formulation& a) { return to_array(a.keys()); })
+      .def_property_readonly("has_sizes", [](const Formulation& a) { return !a.rows().layer; })
       .def_property_readonly("bytes", &Formulation::bytes)
       .def("b1", [](const Formulation& a) { return a.model().b1; })
       .def("area_prices", &Formulation::area_prices)
       .def("batches", &batches_of)
-      .def("uses", &uses_of)
+      .def("solution", &solution_of)
       .def("widths",
            [](const Formulation& a) {
              return column_of(a.model().bricks,
@@ -131,33 +248,34 @@ void bind_formulation(py::module_& module) {
         }
         return found;
       });
-  module.def("formulate", [](const py::handle& table, const py::handle& given, Int machines,
+  module.def("formulate", [](const Objects& objects, const py::handle& given, Int machines,
                              Int free_space, bool by_size, Control& control) {
-    std::vector<Object> objects = objects_of(table);
     const Rows rows = rows_of(given);
     const py::gil_scoped_release unlock;
-    return unless_stopped([&] {
-      return std::make_unique<Formulation>(std::move(objects), rows, machines, free_space, by_size,
-                                           control);
-    });
+    return std::make_unique<Formulation>(objects.all, rows, machines, free_space, by_size, control);
   });
+  py::class_<Guess>(module, "Guess")
+      .def(py::init<const Formulation&, const std::vector<double>&, std::vector<Point>>())
+      .def_property_readonly("sizes", [](const Guess& a) { return py::array(py::cast(a.sizes())); })
+      .def_property_readonly("markup", &Guess::markup)
+      .def("start_for", [](const Guess& guess, const Formulation& formulation) {
+        py::list columns;
+        for (const Point& point : guess.configurations_for(formulation))
+          columns.append(py::make_tuple(0, to_array(point)));
+        return py::make_tuple(guess.prices_for(formulation), columns);
+      });
 }
 
 void bind_dive(py::module_& module) {
   py::class_<Dive>(module, "Dive")
-      .def(py::init([](const py::handle& table, const py::handle& rows, Int machines, Int free) {
-        return new Dive(objects_of(table), rows_of(rows), machines, free);
+      .def(py::init([](const Objects& objects, const py::handle& rows, Int machines, Int free) {
+        return new Dive(objects.all, rows_of(rows), machines, free);
       }))
       .def_property_readonly("done", &Dive::is_done)
       .def_property_readonly("machines", &Dive::machines)
       .def_property_readonly("bound", &Dive::bound)
       .def_property_readonly("size", &Dive::size)
-      .def(
-          "formulate",
-          [](const Dive& dive, Control& control) {
-            return unless_stopped([&] { return dive.formulation(control); });
-          },
-          WithoutGil())
+      .def("formulate", &Dive::formulation, WithoutGil())
       .def("enlarge", &Dive::enlarge)
       .def("fix",
            [](Dive& dive, const Formulation& formulation,
@@ -167,27 +285,20 @@ void bind_dive(py::module_& module) {
              const py::gil_scoped_release unlock;
              dive.fix(formulation, copies, prices);
            })
-      .def("modules", &modules_of);
+      .def("solution", &Dive::solution, WithoutGil());
 }
 
 }  // namespace
 
 void bind_mcip(py::module_& module) {
+  bind_objects(module);
+  bind_placement(module);
   bind_formulation(module);
   bind_dive(module);
   module.attr("MOST_JOBS_TO_LIST") = kMostJobsToList;
   module.attr("MOST_MACHINES_IN_A_KNAPSACK") = kMostMachinesInAKnapsack;
-  module.def("estimate", [](const py::handle& table, const py::handle& rows) {
-    const Effort effort = estimate(objects_of(table), rows_of(rows));
-    return std::tuple(effort.rows, effort.variables, effort.cells);
-  });
   module.def("partitions_of", [](const Point& lengths, Int room) {
     return partitions_of({Rule::batches, Point(lengths.size(), 1), 0, 1, 0, lengths}, room);
-  });
-  module.def("match_slots", [](Ints group, const Column<double>& length, Ints slot_group,
-                               Ints slot_machine, Ints room, Int machines) {
-    return to_array(match_slots(copy_of(group), copy_of(length), copy_of(slot_group),
-                                copy_of(slot_machine), copy_of(room), machines));
   });
 }
 

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <map>
 
 #include "bindings/bindings.hpp"
@@ -6,6 +7,7 @@
 #include "scheduling/plans/start.hpp"
 #include "scheduling/restoring/batches.hpp"
 #include "scheduling/restoring/sequence.hpp"
+#include "support/memory.hpp"
 
 namespace py = pybind11;
 
@@ -87,6 +89,59 @@ Column<Int> restore_classes(Ints first_job, Floats length, Ints rounded, Ints fi
   return batch_of_job;
 }
 
+// The shortest decimal that prints as this double: its digits, and how many follow the point.
+std::pair<Time, int> decimal_of(double value, int likely_places) {
+  // Two decimals of at most 15 digits are never the same double.
+  double power = 1;
+  for (int k = 0; k < likely_places; ++k) power *= 10;
+  if (const double digits = std::rint(value * power); digits < 1e15 && digits / power == value)
+    return {static_cast<Int>(digits), likely_places};
+  const auto text = py::repr(py::float_(value)).cast<std::string>();
+  const std::size_t end = std::min(text.find('e'), text.size());
+  Time digits;
+  int places = end < text.size() ? -std::stoi(text.substr(end + 1)) : 0;
+  for (std::size_t k = 0; k < end; ++k) {
+    if (text[k] == '.') places += static_cast<int>(end - k - 1);
+    if (text[k] != '.') digits = digits * 10 + (text[k] - '0');
+  }
+  return {digits, places};
+}
+
+// Numerators and their denominator, if all are ints of 64 bits or floats, and plainly valid times.
+py::object plain_times(const py::list& values, double limit) {
+  const py::module_ numpy = py::module_::import("numpy");
+  const py::object int64 = numpy.attr("int64"), float64 = numpy.attr("float64");
+  std::vector<Time> digits;
+  std::vector<short> places;
+  reserve_large(digits, values.size());
+  int most = 0, overflow = 0;
+  for (const py::handle value : values) {
+    const py::handle type = py::type::handle_of(value);
+    if (PyLong_CheckExact(value.ptr()) || type.is(int64)) {
+      const Int number = PyLong_AsLongLongAndOverflow(value.ptr(), &overflow);
+      if (number < 0) return py::none();
+      digits.emplace_back(number), places.push_back(0);
+      continue;
+    }
+    if (!PyFloat_CheckExact(value.ptr()) && !type.is(float64)) return py::none();
+    const double number = PyFloat_AsDouble(value.ptr());
+    if (number != 0 && !(1 / limit < number && number < limit)) return py::none();
+    const auto [own, after] = decimal_of(number, std::min(most, 15));
+    digits.push_back(own), places.push_back(static_cast<short>(after));
+    most = std::max(most, after);
+  }
+  std::vector<Time> powers{1};
+  const auto power = [&](int exponent) -> const Time& {
+    while (std::ssize(powers) <= exponent) powers.push_back(powers.back() * 10);
+    return powers[exponent];
+  };
+  for (std::size_t k = 0; k < digits.size(); ++k) {
+    if (places[k] != most) digits[k] *= power(most - places[k]);
+  }
+  const bool are_small = ranges::all_of(digits, [](const Time& time) { return time.is_small(); });
+  return py::make_tuple(times_of(digits, std::identity(), are_small), power(most));
+}
+
 void bind_parts(py::module_& module) {
   using namespace py::literals;
   const py::tuple none;
@@ -117,6 +172,7 @@ void bind_restoring(py::module_& module) {
       .def("approximate", [](const Jobs& jobs, const Ratio& time) {
         return jobs.approximate(time.top, time.bottom);
       });
+  module.def("plain_times", &plain_times);
   module.def("find_fault", &fault_of);
   module.def("assigned", [](const Jobs& jobs, const Column<int>& machine) {
     return assigned(jobs, copy_of(machine));

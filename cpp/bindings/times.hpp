@@ -3,6 +3,7 @@
 
 #include "bindings/wholes.hpp"
 #include "scheduling/plans/time.hpp"
+#include "support/memory.hpp"
 
 namespace nfold {
 
@@ -55,6 +56,7 @@ struct pybind11::detail::type_caster<nfold::Times> {
   bool load(handle source, bool) {
     if (nfold::Column<nfold::Int>::check_(source)) {
       const auto column = reinterpret_borrow<nfold::Column<nfold::Int>>(source);
+      nfold::reserve_large(value, column.size());
       value.assign(column.data(), column.data() + column.size());
     } else {
       for (const handle time : source) value.push_back(time.cast<nfold::scheduling::Time>());

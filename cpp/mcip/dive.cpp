@@ -256,15 +256,21 @@ void Dive::fix(const Formulation& formulation, const std::vector<Copies<double>>
   }
 }
 
-std::vector<std::vector<Use>> Dive::solution() const {
+Placement Dive::solution() const {
   std::vector<std::vector<Use>> machines = fixed_;
   auto& last = machines.emplace_back();
   for (std::size_t k = 0; k < left_.size(); ++k)
     last.push_back({left_[k].whole(), 0, 1, owners_[k]});
+  std::vector<Use> uses;
+  std::vector<Configuration> configurations;
   for (auto& machine : machines) {
-    for (Use& use : machine) use.room = rows_.slot(use.module.size) * rows_.step;
+    auto& slots = configurations.emplace_back(Configuration{{}, 1}).slots;
+    for (Use& use : machine) {
+      use.room = rows_.slot(use.module.size) * rows_.step;
+      ++slots[uses.emplace_back(std::move(use)).group()];
+    }
   }
-  return machines;
+  return {std::move(uses), configurations};
 }
 
 }  // namespace nfold::mcip

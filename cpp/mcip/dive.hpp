@@ -35,8 +35,7 @@ class Dive {
   void fix(const Formulation& formulation, const std::vector<Copies<double>>& mixture,
            const std::vector<double>& prices);
 
-  // Once it is done, the modules of each machine, with the room of their slots.
-  std::vector<std::vector<Use>> solution() const;
+  Placement solution() const;  // once it is done
 
  private:
   std::vector<Object> left_;

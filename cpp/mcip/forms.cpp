@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "mcip/partitions.hpp"
+#include "support/hash.hpp"
 
 namespace nfold::mcip {
 namespace {
@@ -21,17 +22,6 @@ struct Kind {
     return found;
   }
 };
-
-// How often a module can be of use to an object.
-Int most_uses(const Module& module, PointView values, const std::vector<Sense>& senses) {
-  Int limit = kNoBound, needed = 0;
-  for (std::size_t d = 0; d < values.size(); ++d) {
-    if (module.values[d] == 0) continue;
-    if (senses[d] != Sense::at_least) limit = std::min(limit, values[d] / module.values[d]);
-    needed = std::max(needed, (values[d] + module.values[d] - 1) / module.values[d]);
-  }
-  return limit == kNoBound ? needed : limit;
-}
 
 // A variable for each module, as in the paper.
 Form listed(const Kind& kind, const Frame& frame) {
@@ -168,15 +158,18 @@ Form time_line(const Kind& kind, const Frame& frame) {
 
 std::vector<Kind> kinds_of(const std::vector<Object>& objects, Int largest) {
   std::vector<Kind> kinds;
-  std::map<Point, std::size_t> places;
+  Interner places;
+  std::vector<Point> keys;
   for (int index = 0; index < std::ssize(objects); ++index) {
     const Point& values = objects[index].values;
     if (objects[index].rule != Rule::listed && std::reduce(values.begin(), values.end()) == 0)
       continue;
     Object object = simplest(objects[index], largest);
-    const auto [place, is_new] = places.try_emplace(key_of_rule(object), kinds.size());
-    if (is_new) kinds.push_back({std::move(object)});
-    Kind& kind = kinds[place->second];
+    Point key = key_of_rule(object);
+    const auto [place, is_new] =
+        places.find(hash_with(0, key), [&](int other) { return keys[other] == key; });
+    if (is_new) kinds.push_back({std::move(object)}), keys.push_back(std::move(key));
+    Kind& kind = kinds[place];
     const auto [own, is_first] = kind.place.try_emplace(values, kind.values.size());
     if (is_first) kind.values.push_back(values), kind.owners.emplace_back();
     kind.owners[own->second].push_back(index);
@@ -185,6 +178,16 @@ std::vector<Kind> kinds_of(const std::vector<Object>& objects, Int largest) {
 }
 
 }  // namespace
+
+Int most_uses(const Module& module, PointView values, const std::vector<Sense>& senses) {
+  Int limit = kNoBound, needed = 0;
+  for (std::size_t d = 0; d < values.size(); ++d) {
+    if (module.values[d] == 0) continue;
+    if (senses[d] != Sense::at_least) limit = std::min(limit, values[d] / module.values[d]);
+    needed = std::max(needed, (values[d] + module.values[d] - 1) / module.values[d]);
+  }
+  return limit == kNoBound ? needed : limit;
+}
 
 Point key_of_rule(const Object& object) {
   Point key{static_cast<Int>(object.rule), object.setup, object.grain, object.limit,

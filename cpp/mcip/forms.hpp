@@ -66,6 +66,9 @@ struct Effort {
 };
 Effort estimate(const std::vector<Object>& objects, const Rows& rows);
 
+// How often a module can be of use to an object.
+Int most_uses(const Module& module, PointView values, const std::vector<Sense>& senses);
+
 // Numbers that are equal for two objects exactly if their modules follow one rule.
 Point key_of_rule(const Object& object);
 

@@ -1,6 +1,6 @@
 #include "mcip/formulation.hpp"
 
-#include <unordered_set>
+#include <set>
 
 namespace nfold::mcip {
 namespace {
@@ -8,6 +8,8 @@ namespace {
 // What a form, a module in one, and a variable of a brick take, here and in the solver.
 constexpr double kBytesPerForm = 3000, kBytesPerModule = 120, kBytesPerVariable = 70;
 constexpr std::int64_t kWorkPerForm = 2000, kWorkPerModule = 50;
+// Millions of modules have a few thousand sizes, so what follows from a size is remembered.
+constexpr Int kCachedSizes = 1 << 13;
 
 // Entries in any order, as the last column of a matrix.
 void add_column(Matrix& matrix, std::vector<Matrix::Entry>& entries) {
@@ -59,10 +61,11 @@ Formulation::Formulation(std::vector<Object> objects, Rows rows, Int machines, I
   find_keys();
   add_rows();
   add_machines(machines);
+  std::vector<int> first_rows(kCachedSizes);
   int first_own_row = static_cast<int>(keys_.size());
   for (Form& form : forms_) {
     control.tick(kWorkPerForm + kWorkPerModule * std::ssize(form.parts));
-    add_bricks(form, first_own_row);
+    add_bricks(form, first_own_row, first_rows);
     if (form.cover) first_own_row += static_cast<int>(form.cover->demand.size());
   }
 }
@@ -72,14 +75,16 @@ void Formulation::find_keys() {
     for (Int key = 0; key < rows_.bound / rows_.layer; ++key) keys_.push_back(key);
     return;
   }
-  std::unordered_set<Int> used;
+  std::set<Int> used;
   if (free_space_ > 0) used.insert(1);  // it is held by slots of one step
+  Point seen(kCachedSizes, -1);
   for (const Form& form : forms_) {
-    for (const Form::Part& part : form.parts)
-      rows_.entries(part.size, 0, [&](Int key, Int) { used.insert(key); });
+    for (const Form::Part& part : form.parts) {
+      if (std::exchange(seen[part.size % kCachedSizes], part.size) != part.size)
+        rows_.entries(part.size, 0, [&](Int key, Int) { used.insert(key); });
+    }
   }
   keys_.assign(used.begin(), used.end());
-  std::sort(keys_.begin(), keys_.end());
 }
 
 void Formulation::add_rows() {
@@ -115,18 +120,24 @@ void Formulation::add_machines(Int machines) {
       {model_.keep(A1), {model_.keep(cost)}, rows_.layer ? 1 : machines, region});
 }
 
-void Formulation::add_bricks(Form& form, int first_own_row) {
+void Formulation::add_bricks(Form& form, int first_own_row, std::vector<int>& first_rows) {
   const int width = form.A2.columns();
-  Matrix A1(model_.rows());
+  std::vector<int> starts{0};
+  std::vector<Matrix::Entry> entries;
+  starts.reserve(width + 1), entries.reserve(2 * form.parts.size());
+  Matrix A1(model_.rows(), std::move(starts), std::move(entries));
   Point cost(width + 1);
   std::vector<Matrix::Entry> column;
   std::size_t part = 0, own = 0;
   for (int k = 0; k < width; ++k, add_column(A1, column)) {
     for (; part < form.parts.size() && form.parts[part].variable == k; ++part) {
       const Int size = form.parts[part].size;
-      rows_.entries(size, form.parts[part].start, [&](Int key, Int amount) {
-        const auto row = std::lower_bound(keys_.begin(), keys_.end(), key) - keys_.begin();
-        column.push_back({static_cast<int>(row), -amount});
+      int& first = first_rows[size % kCachedSizes];
+      // The keys of a module follow one another, and so do their rows.
+      rows_.entries(size, form.parts[part].start, [&, next = 0](Int key, Int amount) mutable {
+        if (next == 0 && keys_[first] != key)
+          first = static_cast<int>(ranges::lower_bound(keys_, key) - keys_.begin());
+        column.push_back({first + next++, -amount});
       });
       if (has_area_row()) column.push_back({model_.rows() - 1, -size});
       if (by_size_ && rows_.layer) cost[k] = size;
@@ -184,6 +195,20 @@ std::vector<Use> Formulation::uses(const std::vector<Copies<Int>>& solution) con
     }
   }
   for (Use& use : found) use.room = rows_.layer ? use.room : rows_.slot(use.room) * rows_.step;
+  return found;
+}
+
+std::vector<Configuration> Formulation::configurations(const std::vector<Copies<Int>>& solution,
+                                                       const std::vector<Use>& uses) const {
+  if (rows_.layer) return in_layers(uses);
+  std::vector<Configuration> found;
+  for (const Copies<Int>& copies : solution) {
+    if (copies.brick != 0) continue;
+    auto& slots = found.emplace_back(Configuration{{}, copies.times}).slots;
+    for (std::size_t k = 0; k < keys_.size(); ++k) {
+      if (copies.point[k]) slots[{keys_[k] * rows_.step}] = copies.point[k];
+    }
+  }
   return found;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mcip/forms.hpp"
+#include "mcip/placement.hpp"
 #include "program/model.hpp"
 #include "support/control.hpp"
 
@@ -43,13 +44,15 @@ class Formulation {
 
   // The modules in a whole solution. Where there are slots, `room` is that of the slot.
   std::vector<Use> uses(const std::vector<Copies<Int>>& solution) const;
+  std::vector<Configuration> configurations(const std::vector<Copies<Int>>& solution,
+                                            const std::vector<Use>& uses) const;
 
  private:
   bool has_area_row() const { return rows_.layer && free_space_ > 0; }
   void find_keys();
   void add_rows();
   void add_machines(Int machines);
-  void add_bricks(Form& form, int first_own_row);
+  void add_bricks(Form& form, int first_own_row, std::vector<int>& first_rows);
 
   std::vector<Object> objects_;
   Rows rows_;

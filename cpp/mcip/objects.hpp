@@ -32,11 +32,19 @@ struct Object {
   }
 };
 
+// The modules that a configuration does not tell apart.
+struct Group {
+  Int room, start = 0;
+  auto operator<=>(const Group&) const = default;
+};
+
 // A module in a solution, so many times. The program has kept `room` for it, at least its size.
 struct Use {
   Module module;
   Int room, times = 1;
   int owner = 0;
+
+  Group group() const { return {room, module.start}; }
 };
 
 enum class Rounding { up, down, nearest, interpolate };

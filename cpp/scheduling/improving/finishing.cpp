@@ -4,15 +4,18 @@
 
 #include "scheduling/improving/rebalance.hpp"
 #include "scheduling/local_search/levelling.hpp"
+#include "support/memory.hpp"
 
 namespace nfold::scheduling {
 namespace {
 
 constexpr double kRounding = 1e-9;  // of a load in doubles
 // The work for evening out loads, and what one round takes of it for each part.
-constexpr double kEffort = 2e7, kWorkPerPart = 1000;
+constexpr double kEffort = 2e7, kWorkPerPart = 400;
 // Each try to drop slivers goes over all parts. So many may be gone over, in at most so many tries.
 constexpr std::size_t kPartsToVisit = 10'000, kMostTries = 40;
+
+bool is_small(const Plan& plan) { return kWorkPerPart * 1.0 * plan.parts.size() <= kEffort; }
 
 Int idle_machines(const Jobs& jobs, const std::vector<Part>& parts) {
   Int idle = jobs.m;
@@ -38,17 +41,36 @@ Plan rejoined(const Jobs& jobs, Plan plan) {
   return plan;
 }
 
-// Repeated machines, and those whose parts must keep their times, stay as they are.
-void divide(const Jobs& jobs, const Plan& plan, std::vector<Part>& free,
-            std::vector<Part>& pinned) {
-  const std::vector<int> count = count_parts(jobs, plan.parts);
-  const auto pins = [&](const Part& part) {
-    return part.repeat > 1 || (jobs.model == Cutting::preemptive && count[part.job] > 1);
+using Machine = std::span<const Part>;
+
+// Whether the machine can give some of its parts to an idle one at no further setup.
+bool can_give(const Jobs& jobs, Machine parts) {
+  const int first = jobs.classes[parts.front().job];
+  return parts.size() > 1 && (first != jobs.classes[parts.back().job] || jobs.s[first] == 0);
+}
+
+// Repeated machines, and those whose parts must keep their times, are pinned. If the others are too
+// many to be evened out, only the fullest are free, one for each idle machine.
+void divide(const Jobs& jobs, const Plan& plan, std::vector<Machine>& free,
+            std::vector<Machine>& pinned) {
+  const bool keeps_times = jobs.model == Cutting::preemptive;
+  const std::vector<int> count = keeps_times ? count_parts(jobs, plan.parts) : std::vector<int>();
+  const auto pins = [&](const Part& a) {
+    return a.repeat > 1 || (keeps_times && count[a.job] > 1);
   };
-  for (auto first = plan.parts.begin(), last = first; first != plan.parts.end(); first = last) {
-    while (last != plan.parts.end() && last->machine == first->machine) ++last;
-    std::copy(first, last, std::back_inserter(std::any_of(first, last, pins) ? pinned : free));
+  const bool are_few = is_small(plan);
+  for (Machine rest = plan.parts; !rest.empty();) {
+    std::size_t size = 1;
+    while (size < rest.size() && rest[size].machine == rest[0].machine) ++size;
+    const Machine own = rest.first(size);
+    (ranges::any_of(own, pins) || !(are_few || can_give(jobs, own)) ? pinned : free).push_back(own);
+    rest = rest.subspan(size);
   }
+  if (are_few) return;
+  ranges::stable_sort(free, std::greater(), [](Machine own) { return own.back().end(); });
+  const Int givers = std::min<Int>(idle_machines(jobs, plan.parts), std::ssize(free));
+  pinned.insert(pinned.end(), free.begin() + givers, free.end());
+  free.resize(givers);
 }
 
 // Parts of one job that have come to one machine are joined.
@@ -56,12 +78,9 @@ Plan moved_to(const Jobs& jobs, std::vector<Part> parts, const std::vector<int>&
               const Time& scale) {
   for (std::size_t k = 0; k < parts.size(); ++k) parts[k].machine = machine[k];
   renumber_machines(parts);
-  if (jobs.model == Cutting::classes) {
-    std::vector<int> machine_of_job(jobs.size());
-    for (const Part& part : parts) machine_of_job[part.job] = static_cast<int>(part.machine);
-    return assigned(jobs, machine_of_job);
-  }
-  ranges::sort(parts, {}, [](const Part& part) { return std::pair(part.machine, part.job); });
+  ranges::sort(parts, {}, [&](const Part& part) {
+    return std::tuple(part.machine, jobs.classes[part.job], part.job);
+  });
   std::vector<Part> joined;
   for (Part& part : parts) {
     if (!joined.empty() && joined.back().machine == part.machine && joined.back().job == part.job) {
@@ -74,26 +93,28 @@ Plan moved_to(const Jobs& jobs, std::vector<Part> parts, const std::vector<int>&
 }
 
 std::optional<Plan> with_even_loads(const Jobs& jobs, const Plan& plan, Control& control) {
-  std::vector<Part> free, pinned;
+  std::vector<Machine> free, pinned;
   divide(jobs, plan, free, pinned);
-  renumber_machines(free);
-  const auto machines =
-      static_cast<int>(std::min<Int>(idle_machines(jobs, pinned), std::ssize(free)));
-  WholeJobs whole{{}, jobs.approximate(jobs.s), {}, machines};
+  WholeJobs whole{{}, jobs.approximate(jobs.s), {}, 0};
+  std::vector<Part> parts;
   std::vector<int> machine;
-  for (const Part& part : free) {
-    whole.work.push_back(jobs.approximate(part.amount, plan.scale));
-    whole.group.push_back(jobs.classes[part.job]);
-    machine.push_back(static_cast<int>(part.machine));
+  for (int i = 0; i < std::ssize(free); ++i) {
+    for (const Part& part : free[i]) {
+      whole.work.push_back(jobs.approximate(part.amount, plan.scale));
+      whole.group.push_back(jobs.classes[part.job]);
+      parts.push_back(part), machine.push_back(i);
+    }
   }
+  const Int machines = idle_machines(jobs, plan.parts) + std::ssize(free);
+  whole.machines = static_cast<int>(std::min<Int>(machines, std::ssize(parts)));
   const std::vector<int> before = machine;
-  level(whole, machine, kEffort, control);
+  level(whole, machine, is_small(plan) ? kEffort : 0, control);
   if (machine == before) return {};
-  Plan result = moved_to(jobs, std::move(free), machine, plan.scale);
-  for (Int last = -1, next = result.parts.back().machine + 1; Part& part : pinned) {
-    if (std::exchange(last, part.machine) != part.machine) next += part.repeat;
-    part.machine = next - part.repeat;
-    result.parts.push_back(std::move(part));
+  Plan result = moved_to(jobs, std::move(parts), machine, plan.scale);
+  reserve_large(result.parts, plan.parts.size());
+  for (Int next = result.parts.back().machine + 1; const Machine own : pinned) {
+    for (const Part& part : own) result.parts.emplace_back(part).machine = next;
+    next += own[0].repeat;
   }
   return result;
 }
@@ -143,7 +164,7 @@ std::optional<Plan> plain_plan(const Jobs& jobs, const Ratio& ceiling, Control& 
 
 std::optional<Plan> levelled(const Jobs& jobs, const Plan& plan, Control& control) {
   const bool has_idle = idle_machines(jobs, plan.parts) > 0;
-  if (!has_idle && kWorkPerPart * static_cast<double>(plan.parts.size()) > kEffort) return {};
+  if (!has_idle && !is_small(plan)) return {};
   if (!has_idle || jobs.model != Cutting::preemptive || std::ssize(plan.parts) == jobs.size())
     return with_even_loads(jobs, plan, control);
   const Plan joined = rejoined(jobs, plan);

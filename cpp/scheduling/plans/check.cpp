@@ -1,5 +1,7 @@
 #include "scheduling/plans/check.hpp"
 
+#include "support/memory.hpp"
+
 namespace nfold::scheduling {
 namespace {
 
@@ -24,7 +26,9 @@ Found in_amounts(const Jobs& jobs, const Plan& plan, const std::vector<int>& cou
   for (int job = 0; jobs.model == Cutting::classes && job < jobs.size(); ++job) {
     if (count[job] > 1) return Fault{"split", job};
   }
-  std::vector<Time> done(jobs.size());
+  std::vector<Time> done;
+  reserve_large(done, jobs.size());
+  done.resize(jobs.size());
   for (const Part& part : plan.parts) done[part.job] += part.amount * part.repeat;
   for (int job = 0; job < jobs.size(); ++job) {
     if (Time due = jobs.p[job] * plan.scale; done[job] != due)

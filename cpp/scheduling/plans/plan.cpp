@@ -76,25 +76,26 @@ Time Plan::pieces() const {
 Plan assigned(const Jobs& jobs, std::span<const int> machine_of_job) {
   assert(std::ssize(machine_of_job) == jobs.size());
   if (machine_of_job.empty()) return {};
-  // A class's jobs lie far apart. They are fetched in a loop of their own, whose misses overlap.
-  struct Member {
-    int job, machine;
-  };
-  std::vector<Member> members(jobs.size());
-  ranges::transform(jobs.by_class.order, members.begin(),
-                    [&](int job) { return Member{job, machine_of_job[job]}; });
-  const Buckets on(members.size(), ranges::max(machine_of_job) + 1,
-                   [&](std::size_t k) { return members[k].machine; });
+  std::vector<int> next(ranges::max(machine_of_job) + 2);
+  for (const int machine : machine_of_job) ++next[machine + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
   Plan plan;
-  reserve_large(plan.parts, members.size());
-  for (const int k : on.order)
-    plan.parts.push_back({members[k].job, members[k].machine, jobs.p[members[k].job]});
-  for (const Part* before = nullptr; Part& part : plan.parts) {
-    const bool follows = before && before->machine == part.machine;
-    if (follows) part.start = before->end();
-    if (!follows || jobs.classes[before->job] != jobs.classes[part.job])
-      part.setup = jobs.setup_of(part.job);
-    before = &part;
+  reserve_large(plan.parts, jobs.size());
+  plan.parts.resize(jobs.size());
+  for (int kind = 0; kind < std::ssize(jobs.s); ++kind) {
+    for (const int job : jobs.by_class[kind]) {
+      const int machine = machine_of_job[job];
+      Part& part = plan.parts[next[machine]++];
+      // Until the pass below, `repeat` holds the class, which would be slow to look up there.
+      part.job = job, part.machine = machine, part.amount = jobs.p[job], part.repeat = kind;
+    }
+  }
+  Time end;
+  for (Int machine = -1, kind = -1; Part& part : plan.parts) {
+    if (std::exchange(machine, part.machine) != part.machine) end = 0, kind = -1;
+    if (kind != part.repeat) part.setup = jobs.s[kind = part.repeat];
+    part.repeat = 1, part.start = end;
+    end = part.end();
   }
   return plan;
 }
@@ -102,8 +103,11 @@ Plan assigned(const Jobs& jobs, std::span<const int> machine_of_job) {
 Plan stacked(const Jobs& jobs, std::vector<Part> parts, const Time& scale) {
   sort_by_machine(parts);
   for (const Part* before = nullptr; Part& part : parts) {
-    part.setup = jobs.setup_of(part.job) * scale;
-    part.start = before && before->machine == part.machine ? before->end() : 0;
+    const bool follows = before && before->machine == part.machine;
+    const bool in_batch = follows && jobs.model == Cutting::classes &&
+                          jobs.classes[before->job] == jobs.classes[part.job];
+    part.setup = in_batch ? 0 : jobs.setup_of(part.job) * scale;
+    part.start = follows ? before->end() : 0;
     before = &part;
   }
   return {std::move(parts), scale};

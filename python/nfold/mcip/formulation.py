@@ -5,39 +5,28 @@ The core makes the bricks: see cpp/mcip/formulation.hpp.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from nfold import _core
 from nfold.mcip.modules import Group, Module
-from nfold.mcip.rows import LayerRows, Rows
-from nfold.mcip.solution import Slotted, Solution, in_layers
-from nfold.mcip.table import ObjectTable
+from nfold.mcip.rows import Rows
+from nfold.mcip.solution import Slotted, Solution
 from nfold.program.arrays import SENSES, Ints
 from nfold.program.program import Program
 from nfold.program.storage import Batch, Sparse
-from nfold.support.pacing import paced, reserve, unless_stopped
+from nfold.support.pacing import current_control, paced, reserve
 
 
 class Formulation:
     """Brick 0 is the machines. The rows of `rows` come first, and then those of single objects."""
 
     def __init__(
-        self, make: Callable[[_core.Control], _core.Formulation | None], objects: int, rows: Rows
+        self, table: _core.Objects, rows: Rows, machines: int, free_space: int, by_size: bool
     ) -> None:
-        self.core, self._objects, self.rows = unless_stopped(make), objects, rows
-        self.keys = self.core.keys
-        reserve(self, self.core.bytes)
-
-    @classmethod
-    def of(
-        cls, table: ObjectTable, rows: Rows, machines: int, free_space: int, by_size: bool
-    ) -> Formulation:
         """With `by_size` it minimises the total size, and else the number of machines."""
-        make = partial(_core.formulate, table, rows, machines, free_space, by_size)
-        return cls(make, len(table), rows)
+        self.core = _core.formulate(table, rows, machines, free_space, by_size, current_control())
+        self._objects = len(table)
+        reserve(self, self.core.bytes)
 
     def program(self) -> Program:
         """The n-fold program."""
@@ -59,18 +48,14 @@ class Formulation:
 
     def solution(self, copies: list[tuple[int, Ints, int]]) -> Solution:
         """The modules and configurations, when so many copies of each brick take each point."""
-        timed, slotted = isinstance(self.rows, LayerRows), []
-        uses = self.core.uses(sorted(copies, key=lambda one: one[0]))
-        for owner, size, values, start, room, times in paced(uses):
-            module = Module(size, values, start if timed else None)
-            slotted.append(Slotted(owner, module, Group(room, module.start), times))
-        if isinstance(self.rows, LayerRows):
-            return in_layers(self._objects, slotted)
-        sizes = (self.keys * self.rows.step).tolist()
+        uses, machines = self.core.solution(copies)
+        slotted = [
+            Slotted(owner, Module(size, values, start), Group(room, start), times)
+            for owner, size, values, start, room, times in paced(uses)
+        ]
         configurations = [
-            ({Group(sizes[k]): int(point[k]) for k in point[:-1].nonzero()[0]}, times)
-            for brick, point, times in copies
-            if brick == 0
+            ({Group(room, start): count for room, start, count in slots}, times)
+            for slots, times in paced(machines)
         ]
         return Solution(self._objects, slotted, configurations)
 

@@ -7,13 +7,13 @@ from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
 from typing import Literal
 
+from nfold import _core
 from nfold.errors import InputError
 from nfold.mcip.formulation import Formulation
 from nfold.mcip.modules import BasicObject, Batches, Blocks, Group, Module, Pieces, number, numbers
 from nfold.mcip.rows import LayerRows, Rows, SizeRows
 from nfold.mcip.solution import Solution
-from nfold.mcip.table import ObjectTable
-from nfold.mcip.written_out import group_of, list_modules, write_out
+from nfold.mcip.written_out import list_modules, write_out
 from nfold.program import solutions
 from nfold.program.feasibility import Violation
 from nfold.program.program import Program
@@ -126,14 +126,14 @@ class MCIP:
 
     @cached_property
     def _formulation(self) -> Formulation:
-        table = ObjectTable.of(self.objects)
+        table = _core.Objects(paced(self.objects))
         if (variables := table.effort(self._rows).variables) > MAX_MCIP_VARIABLES:
             raise InputError(
                 f"With a bound of {self.bound} the modules need about {variables} variables, and "
                 f"the limit is {MAX_MCIP_VARIABLES}. Measure the sizes in a larger unit."
             )
         by_size = self.minimize == "size"
-        return Formulation.of(table, self._rows, self.machines, self.free_space, by_size)
+        return Formulation(table, self._rows, self.machines, self.free_space, by_size)
 
     @cached_property
     def _program(self) -> Program:
@@ -158,11 +158,13 @@ class MCIP:
 
     def modules(self) -> list[list[Module]]:
         """For each basic object, the modules that it is eligible for and that fit on a machine."""
-        return [list_modules(item, self._rows) for item in self.objects]
+        return [[one.module for one in list_modules(item, self._rows)] for item in self.objects]
 
     def groups(self) -> list[Group]:
         """The groups of all modules, in order."""
-        return sorted({group_of(one, self._rows) for own in self.modules() for one in own})
+        return sorted(
+            {one.group for item in self.objects for one in list_modules(item, self._rows)}
+        )
 
     def written_out(self) -> Program:
         """The program as the paper states it, with a variable for every configuration.

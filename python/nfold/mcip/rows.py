@@ -29,11 +29,6 @@ class SizeRows:
     rounding: Rounding = "up"
     containers: Sequence[int] = ()  # ascending; if given, modules are rounded up to these sizes
 
-    @property
-    def largest(self) -> int:
-        """No module may be larger."""
-        return max(self.containers, default=self.bound)
-
 
 @dataclass(frozen=True)
 class LayerRows:
@@ -41,11 +36,6 @@ class LayerRows:
 
     bound: int
     layer: int
-
-    @property
-    def largest(self) -> int:
-        """No module may end later."""
-        return self.bound
 
 
 Rows: TypeAlias = SizeRows | LayerRows

@@ -41,7 +41,7 @@ class Resumable:
     control: _core.Control
 
     def __init__(self, incumbent: Incumbent, seed: int = 0) -> None:
-        self.incumbent, self.seed = incumbent, seed
+        self.incumbent, self.jobs, self.seed = incumbent, incumbent.jobs, seed
         self._turns = self.run()
 
     def run(self) -> Iterator[bool]:

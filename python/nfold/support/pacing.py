@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import gc
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -98,12 +98,9 @@ def poll() -> None:
             raise Stopped(limit)
 
 
-def unless_stopped(work: Callable[[_core.Control], _T | None]) -> _T:
-    """Runs work of the core, which gives None at a limit on time or on memory."""
-    control = _core.Control() if (pace := _pace.get()) is None else pace.control
-    if (result := work(control)) is None:
-        raise Stopped(limit_reached(control) or "memory_limit")
-    return result
+def current_control() -> _core.Control:
+    """For work of the core that is part of the run."""
+    return _core.Control() if (pace := _pace.get()) is None else pace.control
 
 
 def paced(items: Iterable[_T]) -> Iterator[_T]:

@@ -39,7 +39,7 @@ def _of_prices(jobs: Jobs, refutation: Refutation) -> dict[str, Any]:
         layers = [prices[k] + sum(prices[row.max() + 1 :]) for k in row]
         return {"kind": "layers", "target": target, "prices": layers}
     trial = Trial(jobs, grid)
-    keys = trial.formulation.keys.tolist()
+    keys = trial.formulation.core.keys.tolist()
     price_of, later = dict(zip(keys, prices, strict=False)), prices[len(keys) :]
     weights = [price_of.get(key, 0) for key in range(1, grid.capacity // grid.step + 1)]
     certificate = {"kind": "weights", "target": target, "fineness": grid.step, "weights": weights}
@@ -52,16 +52,16 @@ def _rounded_classes(jobs: Jobs, trial: Trial, prices: list[int]) -> Iterator[di
     own_prices, first = {}, 0
     for owner, rows in trial.formulation.core.own_rows():
         own_prices[owner], first = prices[first : first + rows], first + rows
-    classes, table, sizes = trial.simplified.classes, trial.table, np.bincount(jobs.classes)
+    classes, sizes = trial.simplified.classes, np.bincount(jobs.classes)
     for owner in np.unique(classes.owner[classes.length > 0]).tolist():
-        k, own = classes.index[owner], slice(*table.first[owner : owner + 2])
+        k, (counts, _, _, lengths) = classes.index[owner], trial.table.described(owner)
         if sizes[k] > _core.MOST_JOBS_TO_LIST and int(jobs.s[k]) >= trial.grid.small_setup:
             yield {
                 "true_setup": tidy(int(jobs.s[k]) * jobs.unit),
                 "true_work": tidy(int(jobs.class_work[k]) * jobs.unit),
                 "setup": int(classes.setup[owner]),
                 "grain": int(classes.placeholder_length[owner]),
-                "lengths": table.lengths[own].tolist(),
-                "counts": table.values[own].tolist(),
+                "lengths": lengths,
+                "counts": counts,
                 "prices": own_prices.get(owner),
             }

@@ -185,7 +185,8 @@ def _trials(
 
 
 def _buildable(trial: Trial, epsilon: Fraction) -> Trial:
-    rows, variables, cells = trial.table.effort(trial.grid.rows)
+    effort = trial.table.effort(trial.grid.rows)
+    rows, variables, cells = effort.rows, effort.variables, effort.cells
     if rows > MAX_DECIDE_ROWS or cells > MAX_DECIDE_CELLS:
         raise _too_large(
             epsilon,

@@ -101,7 +101,7 @@ class Bounding(_Side):
         elif self.jobs.m >= _MANY_MACHINES:
             yield from self._scout()
         if self.start is not None:
-            self.incumbent.hint("relaxed", (self.start, self._memory))
+            self.incumbent.hint("relaxed", (self.start, self.guess))
             yield True
         if self.start is not None and every > 1:
             yield from self._below_the_sample(self.start)
@@ -112,7 +112,7 @@ class Bounding(_Side):
             yield False
         for shape in self._shapes(rows, "interpolate"):
             yield from self._raise_bound(shape, rows)
-            self.incumbent.hint("relaxed", (self.threshold, self._memory))
+            self.incumbent.hint("relaxed", (self.threshold, self.guess))
             yield True
         if self._float(goal(self.incumbent)) < self.unrefuted:
             yield from self._try_goal(shape, rows)
@@ -128,11 +128,11 @@ class Bounding(_Side):
             return
         some = replace(some, m=round(machines))
         part = Incumbent(some, self.incumbent.eps, starting_layout(some), *simple_bound(some))
-        side = Bounding(part, self._seed)
+        side = Bounding(part, self.seed)
         while side.threshold is None and not part.done and side.step(self.control):
             yield True
         threshold = (side.threshold or 0) * float(some.m / machines)
-        self.start, self._memory = max(threshold, self._float(self.incumbent.bound)), side._memory
+        self.start, self.guess = max(threshold, self._float(self.incumbent.bound)), side.guess
 
     def _below_the_sample(self, threshold: float) -> Steps[None]:
         """The sample's prices refute a little less at once. That may do for the first dive."""
@@ -237,7 +237,7 @@ class Diving(_Side):
     def _dive(self, shape: _Shape, rows: int) -> Steps[None]:
         """Try targets from just above the threshold upwards, until the jobs fit."""
         incumbent = self.incumbent
-        threshold, self._memory = incumbent.hints["relaxed"]
+        threshold, self.guess = incumbent.hints["relaxed"]
         failed = max(threshold, self._float(incumbent.bound))
         stride, tried = max(float(incumbent.eps) / 8, _FIRST_DIVE / rows), None
         for _ in range(_MOST_DIVES):

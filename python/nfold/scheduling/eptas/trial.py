@@ -6,29 +6,19 @@ import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from nfold import _core
-from nfold.mcip import MCIP
+from nfold import _core, mcip
 from nfold.mcip.formulation import Formulation
-from nfold.mcip.solution import Placement
 from nfold.scheduling.models import PIPELINES
 from nfold.scheduling.models.grid import Grid
 from nfold.scheduling.problem.jobs import Jobs
 from nfold.scheduling.problem.layout import Layout
-from nfold.support.pacing import poll, reserve
+from nfold.support.pacing import paced, poll, reserve
 
 # What simplifying takes in all, for a job and for a basic object, in the core's units of work.
 _WORK, _WORK_PER_JOB, _WORK_PER_OBJECT = 500_000, 150, 500
 # The memory that it takes to simplify, and on top of that for each object that is restored.
 _BYTES_PER_JOB, _BYTES_PER_CLASS = 200, 300
 _BYTES_TO_RESTORE = 1000
-
-
-def solve_formulation(
-    formulation: Formulation, control: _core.Control, work: float, **options: Any
-) -> _core.Outcome:
-    """Run the solver, from the prices of plain area unless there are better ones."""
-    options.setdefault("prices", formulation.core.area_prices())
-    return _core.solve(formulation.core.model, control.limited(work=work), **options)
 
 
 class Refutation(NamedTuple):
@@ -65,10 +55,11 @@ class Trial:
         self._formulation: Formulation | None = None
 
     @cached_property
-    def mcip(self) -> MCIP:
+    def mcip(self) -> mcip.MCIP:
         """The MCIP on the paper's grid."""
-        return MCIP(
-            self.table.objects(),
+        described = map(self.table.described, paced(range(len(self.table))))
+        return mcip.MCIP(
+            [mcip.BasicObject(own, getattr(mcip, rule)(*given)) for own, rule, *given in described],
             self.machines,
             self.grid.capacity,
             free_space=self.free_space,
@@ -79,7 +70,7 @@ class Trial:
     @property
     def formulation(self) -> Formulation:
         """The MCIP as a program on the grid's rows."""
-        self._formulation = self._formulation or Formulation.of(
+        self._formulation = self._formulation or Formulation(
             self.table, self.grid.rows, self._allowed, self.free_space, self._by_size
         )
         return self._formulation
@@ -89,7 +80,8 @@ class Trial:
     ) -> _core.Outcome:
         """The options are those of `_core.solve`. `work` limits the solver alone."""
         control.check(self.work)
-        return solve_formulation(self.formulation, control, work, **options)
+        options.setdefault("prices", self.formulation.core.area_prices())
+        return _core.solve(self.formulation.core.model, control.limited(work=work), **options)
 
     def refutes(self, outcome: _core.Outcome) -> bool:
         """Whether the outcome proves that no schedule has makespan T."""
@@ -126,6 +118,6 @@ class Trial:
         """Raises Stopped unless there is memory to turn a solution into a schedule."""
         reserve(self, self._memory + _BYTES_TO_RESTORE * len(self.table))
 
-    def layout_of(self, solution: Placement) -> Layout:
+    def layout_of(self, solution: _core.Placement) -> Layout:
         """The schedule of a solution of the MCIP."""
         return self._pipeline.restore(self.simplified, solution)

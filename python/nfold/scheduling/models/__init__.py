@@ -5,8 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any, Protocol
 
-from nfold.mcip.solution import Placement
-from nfold.mcip.table import ObjectTable
+from nfold._core import Objects, Placement
 from nfold.scheduling.models import preemptive, setup_classes, splittable
 from nfold.scheduling.models.grid import Grid
 from nfold.scheduling.problem.jobs import Jobs, Model
@@ -25,7 +24,7 @@ class Pipeline(Protocol):
     def simplify(self, jobs: Jobs, grid: Grid, /) -> Any:
         """The simplified instance. Raises Refuted if T is plainly too small."""
 
-    def build(self, simplified: Any, /) -> ObjectTable:
+    def build(self, simplified: Any, /) -> Objects:
         """The basic objects of its MCIP."""
 
     def restore(self, simplified: Any, solution: Placement, /) -> Layout:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from nfold import _core
-from nfold.mcip.solution import Placement
+from nfold._core import Placement
 from nfold.scheduling.models.grid import Simplified
 from nfold.scheduling.problem.jobs import Indices, Jobs, Wholes, run_starts, stable_order, sum_by
 from nfold.scheduling.problem.layout import Layout

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nfold.mcip.solution import Placement
+from nfold._core import Placement
 from nfold.scheduling.models.grid import Simplified
 from nfold.scheduling.problem.jobs import Indices, Wholes, run_starts, sum_by, times
 from nfold.support.pacing import poll

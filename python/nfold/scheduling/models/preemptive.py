@@ -16,9 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nfold import _core
-from nfold.mcip import Blocks, Pieces
-from nfold.mcip.solution import Placement
-from nfold.mcip.table import ObjectTable
+from nfold._core import Objects, Placement
 from nfold.scheduling.models.grid import Grid, Refuted, refute_long_jobs
 from nfold.scheduling.models.pieces import SimplifiedJobs, restore_times, share_out
 from nfold.scheduling.problem.jobs import Indices, Jobs, Wholes, run_starts
@@ -128,13 +126,13 @@ def round_times(setup: Wholes, work: Wholes, grid: Grid) -> tuple[Wholes, Wholes
     return grid.round_jobs(setup, work)
 
 
-def build(simplified: SimplifiedPreemptive) -> ObjectTable:
+def build(simplified: SimplifiedPreemptive) -> Objects:
     """Each job is a basic object, and its modules are blocks or pieces."""
     grid = simplified.grid
     if grid.layer:
-        return ObjectTable.by_rule(Blocks, *simplified.rounded)
+        return Objects.blocks(*simplified.rounded)
     limits = _most_pieces(simplified.jobs, grid)[simplified.kept]
-    return ObjectTable.by_rule(Pieces, *simplified.rounded, grain=grid.grain, limit=limits)
+    return Objects.pieces(*simplified.rounded, grid.grain, limits)
 
 
 def _most_pieces(jobs: Jobs, grid: Grid) -> Wholes:
@@ -161,7 +159,7 @@ def restore(simplified: SimplifiedPreemptive, solution: Placement) -> Layout:
 def restore_blocks(simplified: SimplifiedPreemptive, solution: Placement) -> list[Block]:
     """I₃ → I₂: blocks with the true amounts. Each starts with a layer."""
     amount, job = share_out(simplified, solution), simplified.kept[solution.owner]
-    machine = solution.assign(solution.size.astype(np.float64), simplified.machines)
+    machine = solution.assign(solution.size, simplified.machines)
     start = solution.start.astype(object) * simplified.grid.unit_ticks
     used = (amount > 0) | run_starts(job)
     return list(map(Block, *(column[used].tolist() for column in (start, machine, job, amount))))

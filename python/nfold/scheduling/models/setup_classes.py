@@ -17,9 +17,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nfold._core import MOST_JOBS_TO_LIST
-from nfold.mcip import Batches
-from nfold.mcip.table import ObjectTable
+from nfold._core import MOST_JOBS_TO_LIST, Objects
 from nfold.scheduling.models.batches import RoundedClasses, SimplifiedClasses
 from nfold.scheduling.models.batches import restore as restore
 from nfold.scheduling.models.grid import GeometricSizes, Grid, refute_long_jobs
@@ -164,9 +162,6 @@ def fine_grain(grid: Grid) -> int:
     return min(grid.grain, max(1, grid.step // _GRAINS_IN_A_STEP))
 
 
-def build(simplified: SimplifiedClasses) -> ObjectTable:
+def build(simplified: SimplifiedClasses) -> Objects:
     """Each class is a basic object, and its modules are batches."""
-    first, lengths, counts = simplified.classes.counted
-    return ObjectTable.by_rule(
-        Batches, simplified.classes.setup, counts, first=first, lengths=lengths
-    )
+    return Objects.batches(simplified.classes.setup, *simplified.classes.counted)

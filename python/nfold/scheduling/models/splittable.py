@@ -12,9 +12,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nfold import _core, mcip
-from nfold.mcip.solution import Placement
-from nfold.mcip.table import ObjectTable
+from nfold import _core
+from nfold._core import Objects, Placement
 from nfold.scheduling.models.grid import Grid, Refuted
 from nfold.scheduling.models.pieces import Pieces, SimplifiedJobs, restore_times
 from nfold.scheduling.problem.jobs import Jobs, Wholes, renumbered, sum_by
@@ -98,9 +97,9 @@ def round_times(setup: Wholes, work: Wholes, grid: Grid) -> tuple[Wholes, Wholes
     return grid.round_jobs(setup, work)
 
 
-def build(simplified: SimplifiedSplittable) -> ObjectTable:
+def build(simplified: SimplifiedSplittable) -> Objects:
     """Each job is a basic object, and its modules are pieces."""
-    return ObjectTable.by_rule(mcip.Pieces, *simplified.rounded, grain=simplified.grid.grain)
+    return Objects.pieces(*simplified.rounded, simplified.grid.grain, None)
 
 
 def restore(simplified: SimplifiedSplittable, solution: Placement) -> Layout:

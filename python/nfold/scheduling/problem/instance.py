@@ -16,9 +16,11 @@ from numpy.typing import NDArray
 
 from nfold.errors import InputError
 from nfold.scheduling.problem.jobs import Indices, Jobs, Model, Wholes, largest, times, wholes
-from nfold.scheduling.problem.times import column, whole_times
+from nfold.scheduling.problem.times import column, plain_times, whole_times
 from nfold.support.exact import Exact, common_denominator, ratio, shown, whole
 from nfold.support.limits import MAX_MACHINES, MAX_WHOLE
+
+_FEW = 32  # times, which mostly show that all have no common divisor
 
 
 class Instance:
@@ -197,10 +199,9 @@ def _class_index(
     if classes is None and n:
         raise InputError("classes is missing. The class model needs the class of each job.")
     entries = _for_each_job(() if classes is None else classes, "classes", n)
-    if labels is None and (isinstance(entries, np.ndarray) or set(map(type, entries)) == {int}):
-        array = np.asarray(entries)
-        if array.dtype.kind in "iu" and ((array >= 0) & (array < setups)).all():
-            return array.astype(np.int64)
+    plain = plain_times(entries) if labels is None else None
+    if plain and plain[1] == 1 and largest(plain[0]) < setups:
+        return plain[0].astype(np.int64, copy=False)
     position = {label: k for k, label in enumerate(range(setups) if labels is None else labels)}
     index = np.array([_find(position, label) for label in entries], dtype=np.int64)
     if (index < 0).any():
@@ -228,9 +229,10 @@ def _in_one_unit(
     """The jobs in the largest unit that makes every time whole, and all setups in that unit."""
     denominator = common_denominator([Fraction(1, p[1]), Fraction(1, s[1])], "processing and setup")
     work, setups = (times(values, denominator // own) for values, own in (p, s))
-    divisor = math.gcd(int(np.gcd.reduce(work, initial=0)), int(np.gcd.reduce(setups, initial=0)))
-    divisor = divisor or 1
-    work, setups = (wholes(values, divisor) // divisor for values in (work, setups))
+    divisor = math.gcd(*work[:_FEW].tolist(), *setups[:_FEW].tolist())
+    if divisor != 1:
+        divisor = math.gcd(*(int(np.gcd.reduce(x, initial=0)) for x in (work, setups))) or 1
+        work, setups = (wholes(values, divisor) // divisor for values in (work, setups))
     reach = (largest(work) + largest(setups)) * max(len(work), len(setups))
     work, setups = wholes(work, reach), wholes(setups, reach)
     used = np.bincount(index, minlength=len(setups)) > 0

@@ -35,7 +35,9 @@ def largest(values: Wholes) -> int:
 
 def times(values: Wholes, factor: int) -> Wholes:
     """values · factor, without overflow."""
-    return wholes(values, max(1, largest(values) * len(values)) * factor) * factor
+    reach = max(1, largest(values) * len(values)) * factor
+    product: Wholes = values.astype(np.int64 if reach < _INT64_ROOM else object) * factor
+    return product
 
 
 def sum_by(index: Indices, values: Wholes, size: int) -> Wholes:
