@@ -21,8 +21,8 @@ PYTHON_LAYERS = """
     solver program support errors _core
 """.split()  # noqa: SIM905
 CPP_LAYERS = """
-    bindings formats decomposition scheduling/improving scheduling/restoring scheduling/local_search
-    scheduling/exhaustive scheduling/plans mcip
+    bindings formats decomposition scheduling/proving scheduling/improving scheduling/restoring
+    scheduling/local_search scheduling/exhaustive scheduling/plans mcip
     fine_costs solver branching heuristics
     run flat augment dp relaxation master presolve pricing pricing/diagrams pricing/knapsacks
     pricing/core program support

@@ -1,51 +1,29 @@
-#include <pybind11/stl.h>
-
-#include <string>
-#include <tuple>
-
 #include "bindings/bindings.hpp"
-#include "bindings/wholes.hpp"
-#include "scheduling/exhaustive/packing.hpp"
-#include "scheduling/exhaustive/splitting.hpp"
+#include "bindings/times.hpp"
+#include "scheduling/proving/attainable.hpp"
+#include "scheduling/proving/exact_search.hpp"
+#include "scheduling/proving/formulas.hpp"
 
 namespace py = pybind11;
 
 namespace nfold {
-namespace {
-
-template <class Number>
-void bind_for(py::module_& module, const std::string& prefix) {
-  using Numbers = std::vector<Number>;
-  using Packing = scheduling::Packing<Number>;
-  using Splitting = scheduling::Splitting<Number>;
-  py::class_<Packing>(module, (prefix + "Packing").c_str())
-      .def(py::init<const Numbers&, const Numbers&, const std::vector<int>&, int>())
-      .def(
-          "solve",
-          [](Packing& packing, int machines, const Number& T, Control& control) {
-            return unless_stopped(
-                [&] { return packing.solve(machines, T, control).value_or(std::vector<int>()); });
-          },
-          WithoutGil());
-  py::class_<Splitting>(module, (prefix + "Splitting").c_str())
-      .def(py::init<Numbers, Numbers, Number, bool>())
-      .def(
-          "solve",
-          [](Splitting& splitting, Control& control) {
-            return unless_stopped([&] { return splitting.solve(control); });
-          },
-          WithoutGil())
-      .def("visits", [](const Splitting& splitting) {
-        const auto visits = splitting.visits();
-        return std::tuple(visits.job, visits.machine, visits.own);
-      });
-}
-
-}  // namespace
 
 void bind_exhaustive(py::module_& module) {
-  bind_for<double>(module, "");
-  bind_for<Integer>(module, "Long");
+  using namespace scheduling;
+  module.def("longest_job_bound", &longest_job_bound, WithoutGil());
+  module.def("by_forced_setups", &by_forced_setups, WithoutGil());
+  module.def("by_whole_loads", &by_whole_loads, WithoutGil());
+  module.def("by_longest_jobs", &by_longest_jobs, WithoutGil());
+  module.def("by_bin_packing", &by_bin_packing, WithoutGil());
+  // Threads share one of these, so it keeps the interpreter's lock.
+  py::class_<Attainable>(module, "Attainable")
+      .def(py::init<const Jobs&>(), py::keep_alive<1, 2>())
+      .def("round_up", &Attainable::round_up);
+  py::class_<ExactSearch>(module, "ExactSearch")
+      .def_static("of", &ExactSearch::of, py::keep_alive<0, 2>())
+      .def("fits", &ExactSearch::fits, WithoutGil())
+      .def_property_readonly("plan", [](const ExactSearch& search) { return search.plan; })
+      .def_readonly("is_short", &ExactSearch::is_short);
 }
 
 }  // namespace nfold

@@ -1,6 +1,7 @@
 #include "mcip/time_line.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <limits>
 #include <map>
@@ -15,6 +16,17 @@ constexpr double kPenalty = 10;              // a job alone needs at most one ma
 constexpr double kSmoothing = 0.7;           // how far prices stay with the best ones so far
 constexpr double kTiny = 1e-7;
 constexpr double kFavourForPieces = 4;  // that branch settles more than one on a moment does
+
+// Without branches the mirror image of good prices is as good, and so is their mean.
+std::vector<int> in_stretches(int layers, int stretches, bool mirrored) {
+  assert(2 * stretches <= layers);
+  std::vector<int> stretch(layers);
+  for (int t = 0; t < layers; ++t) {
+    const Int position = mirrored ? 2 * std::min(t, layers - 1 - t) : t;
+    stretch[t] = static_cast<int>(position * stretches / layers);
+  }
+  return stretch;
+}
 
 }  // namespace
 
@@ -139,13 +151,13 @@ class TimeLine::Relaxation {
   double best_ = 0;
 };
 
-TimeLine::TimeLine(std::vector<Kind> kinds, Int fluid, Int machines,
-                   std::vector<int> stretch_of_layer, bool branches)
+TimeLine::TimeLine(std::vector<Kind> kinds, Int fluid, Int machines, int layers, int stretches,
+                   bool branches)
     : kinds_(std::move(kinds)),
       fluid_(fluid),
       machines_(machines),
       branches_(branches),
-      stretch_of_layer_(std::move(stretch_of_layer)),
+      stretch_of_layer_(in_stretches(layers, stretches, !branches)),
       width_(*std::max_element(stretch_of_layer_.begin(), stretch_of_layer_.end()) + 1),
       open_(1) {
   for (const int stretch : stretch_of_layer_) ++width_[stretch];

@@ -30,8 +30,8 @@ class TimeLine {
     std::vector<Int> prices;
   };
 
-  // The layers of one stretch share a price.
-  TimeLine(std::vector<Kind> kinds, Int fluid, Int machines, std::vector<int> stretch_of_layer,
+  // The layers form so many stretches, in each of which they share a price.
+  TimeLine(std::vector<Kind> kinds, Int fluid, Int machines, int layers, int stretches,
            bool branches);
   ~TimeLine();
 
@@ -40,6 +40,9 @@ class TimeLine {
 
   // Once it is refuted. Empty if it would have more than kMostSteps.
   const std::vector<Step>& proof() const { return proof_; }
+
+  const std::vector<Kind>& kinds() const { return kinds_; }
+  const std::vector<int>& stretch_of_layer() const { return stretch_of_layer_; }
 
  private:
   static constexpr std::size_t kMostSteps = 1000;

@@ -15,8 +15,32 @@ constexpr double kFirstBox = 0.004, kWidening = 2.5, kWidestBox = 4;
 constexpr int kRoundsPerStep = 2, kRoundsAtFirst = 10;
 constexpr double kNoise = 0.2;  // in the choice of a tree, so that a second try goes another way
 constexpr double kNearlyWhole = 0.99;
+constexpr int kGuesses = 64;
 
 }  // namespace
+
+double guess_price(const CutJob& job, int capacity, const std::vector<double>& sizes,
+                   const std::vector<double>& markup) {
+  if (sizes.empty()) return static_cast<double>(job.length()) / capacity;
+  const auto cost = [&](double work) {
+    const double size = (job.setup + work) / capacity;
+    const auto above = std::lower_bound(sizes.begin(), sizes.end() - 1, size) - sizes.begin();
+    if (size > 1) return 2.0;
+    if (above == 0 || size >= sizes[above]) return size * markup[above];
+    const double part = (size - sizes[above - 1]) / (sizes[above] - sizes[above - 1]);
+    return size * (markup[above - 1] + part * (markup[above] - markup[above - 1]));
+  };
+  const int room = capacity - job.setup, fewest = static_cast<int>(job.work) / (room + 1);
+  const auto work = static_cast<double>(job.work);
+  double least = fewest == 0 ? cost(work) : HUGE_VAL;
+  for (int others = std::max(1, fewest); others <= fewest + (job.most_pieces != 1); ++others) {
+    for (int k = 0; k < kGuesses; ++k) {
+      const double first = std::min<double>(work, room) * k / (kGuesses - 1);
+      least = std::min(least, cost(first) + others * cost((work - first) / others));
+    }
+  }
+  return least;
+}
 
 TreeCover::TreeCover(std::vector<CutJob> jobs, int capacity, Int machines, TreePricer::Shape shape,
                      std::vector<double> prices, std::uint64_t seed)

@@ -13,6 +13,12 @@
 
 namespace nfold::mcip {
 
+// What a job costs at the MCIP's prices: in equal pieces, but for one of any length. A slot of
+// sizes[k], as a part of a machine, costs markup[k] times as much. Without those, it costs its
+// size.
+double guess_price(const CutJob& job, int capacity, const std::vector<double>& sizes,
+                   const std::vector<double>& markup);
+
 class TreeCover {
  public:
   // Relaxed trees give a bound, and the other shapes a schedule. `prices` is a guess.

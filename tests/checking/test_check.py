@@ -13,13 +13,13 @@ import pytest
 
 import nfold
 from commands import EXAMPLES, run
+from nfold import _core
 from nfold.checking.clock import Clock
 from nfold.checking.schedules.claims import refutes
 from nfold.checking.schedules.workload import Workload
 from nfold.formats.programs.results import result_json
 from nfold.formats.schedules import schedule_writer
 from nfold.formats.schedules.certificates import read_certificate
-from nfold.scheduling.bounds.attainable import Attainable
 from nfold.scheduling.eptas.certificate import certificate_of
 from nfold.scheduling.eptas.trial import Trial
 from nfold.scheduling.incumbent import Incumbent
@@ -84,7 +84,9 @@ def test_every_quick_bound_is_confirmed(model):
     for seed in range(60 * ROUNDS):
         instance = random_instance(model, seed)
         plan, jobs = nfold.schedule(instance, eps=9, method="eptas"), instance._jobs
-        bound = Attainable(jobs).round_up(quick_bound(jobs)[0], False, plan.makespan / jobs.unit)
+        bound = _core.Attainable(jobs.core).round_up(
+            quick_bound(jobs)[0], False, plan.makespan / jobs.unit
+        )
         report = nfold.check(instance, dataclasses.replace(plan, lower_bound=bound * jobs.unit))
         assert (report.ok, report.search_part, report.unchecked) == (True, 0, ()), seed
 

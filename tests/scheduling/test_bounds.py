@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import os
 import random
+from collections import Counter
 from fractions import Fraction
 from functools import cache, partial
 
@@ -19,6 +20,7 @@ from nfold.scheduling.bounds.combinatorial import quick_bounds, simple_bound
 from nfold.scheduling.eptas.branching import TimeLineBranching, TimeLinePrices
 from nfold.scheduling.eptas.trees import TreeBound, TreeDive
 from nfold.scheduling.exhaustive import ExhaustiveComponents, ExhaustivePacking, ExhaustiveSplitting
+from nfold.scheduling.heuristics.layers import Negotiation
 from nfold.scheduling.heuristics.start import starting_layout
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.long_jobs import LongJobs
@@ -178,10 +180,29 @@ def test_a_dive_in_the_trees_gives_a_schedule_near_a_planted_one(model):
         instance, T = planted(model, seed)
         jobs = instance._jobs
         incumbent = Incumbent(jobs, Fraction(1, 50), starting_layout(jobs), *simple_bound(jobs))
-        incumbent.hint("trees", dict.fromkeys(range(jobs.n)))
+        incumbent.hint("trees", dict.fromkeys(range(jobs.n), 0))
         alone(TreeDive(incumbent, 0), 2e7)
         near += incumbent.makespan * jobs.unit < 1.03 * T
     assert near >= 10
+
+
+def test_negotiation_gives_a_schedule_near_a_planted_one():
+    near = 0
+    for seed in range(20):
+        instance, T = planted("preemptive", seed)
+        jobs = instance._jobs
+        incumbent = Incumbent(jobs, Fraction(1, 50), starting_layout(jobs), *simple_bound(jobs))
+        alone(Negotiation(incumbent, 0), 3e7)
+        near += incumbent.makespan * jobs.unit < 1.03 * T
+    assert near >= 14
+
+
+def test_crowded_jobs_of_which_many_must_be_cut_into_three():
+    rng, kinds = random.Random(0), [(840, 12)] * 97 + [(780, 55)] * 75 + [(575, 290)] * 168
+    times = ([round(kind[k] * rng.uniform(0.97, 1.03)) for kind in kinds] for k in (0, 1))
+    plan = nfold.schedule(nfold.Instance("preemptive", 247, *times), threads=1)
+    assert (plan.stopped_by, plan.schedule_source) == ("goal", "local search")
+    assert max(Counter(part.job for part in plan.parts).values()) >= 3
 
 
 @pytest.mark.parametrize("method", ["auto", "eptas"])

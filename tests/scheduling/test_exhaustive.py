@@ -55,8 +55,9 @@ def test_a_planted_schedule_of_over_64_jobs_is_not_refuted():
             work = 40 - sum(setup[k] for k in kinds)
             p += np.diff([0, *np.sort(rng.integers(0, work, 2)), work]).tolist()
             classes += [kinds[0], kinds[0], kinds[-1]]
-        control = _core.Control().limited(work=2e7)
-        assert _core.Packing(p, setup, classes, 12).solve(30, 40, control) != []
+        jobs = nfold.Instance("class", 30, p, setup, classes)._jobs
+        search = _core.ExactSearch.of("packing", jobs.core, 10**6)
+        assert False not in [search.fits(40 / jobs.unit, _core.Control()) for _ in range(4)]
 
 
 def annealed(data):

@@ -11,6 +11,8 @@ import pytest
 
 import nfold
 from nfold import _core
+from nfold.scheduling.problem.feasibility import check_layout, check_pieces
+from nfold.scheduling.problem.layout import Layout
 from optimum import class_optimum
 
 
@@ -55,7 +57,6 @@ def by_enumeration(jobs):
 
 @pytest.mark.parametrize("long", [False, True])
 def test_the_exhaustive_search_alone_decides_the_optimum_and_just_below_it(long):
-    place = _core.place_long_pieces if long else _core.place_pieces
     for seed in range(150):
         rng = random.Random(seed)
         m, n = rng.randint(1, 4), rng.randint(1, 3)
@@ -64,11 +65,19 @@ def test_the_exhaustive_search_alone_decides_the_optimum_and_just_below_it(long)
         jobs = [(a, classes.count(j), s) for j, (a, _, s) in enumerate(jobs)]
         listed = {"processing": [jobs[j][0] for j in classes], "setup": [job[2] for job in jobs]}
         best = int(class_optimum(listed | {"machines": m, "classes": classes}))
-        made = place(jobs, m, best, _core.Control())
-        assert [sum(own) for own in made] == [job[1] for job in jobs]
-        for counts in zip(*made, strict=True):
-            assert sum(k and s + k * a for k, (a, _, s) in zip(counts, jobs, strict=True)) <= best
-        assert not best or place(jobs, m, best - 1, _core.Control()) == []
+        scale = 2**60 + 1 if long else 1
+        times = ([a * k * scale for a, k, _ in jobs], [s * scale + long for _, _, s in jobs])
+        pieces = [max(1, k) for _, k, _ in jobs]
+        if not best or not all(k for _, k, _ in jobs):
+            continue
+        instance = nfold.Instance("splittable", m, *times, pieces=pieces)
+        counted, unit = _core.CountedJobs(instance._jobs.core, pieces), instance._jobs.unit
+        # Long times have a unit more in each setup, so that no common factor makes them short.
+        enough, too_little = best * scale + n * long, best * scale - 1
+        layout = Layout.of(counted.search(enough // (counted.grain * unit), _core.Control()))
+        assert check_layout(instance._jobs, layout) * unit <= enough
+        check_pieces(instance, layout)
+        assert not len(counted.search(too_little // (counted.grain * unit), _core.Control()))
 
 
 @pytest.mark.parametrize("seed", range(6))

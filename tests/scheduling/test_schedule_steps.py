@@ -7,7 +7,6 @@ import pytest
 
 import nfold
 from nfold import _core
-from nfold.scheduling.bounds.attainable import Attainable
 from nfold.scheduling.bounds.combinatorial import quick_bounds, simple_bound
 from nfold.scheduling.heuristics.forest import rebalance
 from nfold.scheduling.heuristics.start import starting_layout
@@ -32,7 +31,7 @@ def test_bounds_and_start_enclose_the_optimum(model, count):
         jobs = jobs_of(**data)
         best, start = optimum(data) / jobs.unit, check_layout(jobs, starting_layout(jobs))
         assert best <= start <= (3 if model == "class" else Fraction(201, 100)) * best, data
-        attainable = Attainable(jobs)
+        attainable = _core.Attainable(jobs.core)
         assert attainable.round_up(best, False, start) == best, data
         for bound, name in quick_bounds(jobs):
             assert bound <= best, (name, data)
@@ -56,7 +55,7 @@ def test_each_quick_bound_is_the_best_somewhere(arguments, value, name):
 @pytest.mark.parametrize("big", [1, 10**6, 10**30])
 def test_a_class_bound_is_rounded_up_to_a_load_that_a_machine_can_have(big):
     jobs = jobs_of("class", 2, [10 * big, 20 * big, 40 * big], [1, 2], [0, 0, 1])
-    round_up, ceiling = Attainable(jobs).round_up, Fraction(70 * big + 3)
+    round_up, ceiling = _core.Attainable(jobs.core).round_up, Fraction(70 * big + 3)
     assert round_up(Fraction(35 * big), False, ceiling) == 40 * big + 2
     assert round_up(Fraction(40 * big + 2), True, ceiling) == 50 * big + 3
 

@@ -96,7 +96,12 @@ Plan resequenced(const Jobs& jobs, const Plan& plan, Int moves, std::uint64_t se
     pieces.push_back({static_cast<int>(part.job), static_cast<int>(part.machine), 0});
   const Ratio makespan = plan.makespan();
   pieces = search.improve(pieces, jobs.approximate(makespan.top, plan.scale), moves, control);
-  // The amounts are rounded to 1/kScale, and the last piece of a job takes what is left.
+  Plan other = made_exact(jobs, pieces);
+  return other.makespan() < makespan ? other : plan;
+}
+
+// The amounts are rounded to 1/kScale, and the last piece of a job takes what is left.
+Plan made_exact(const Jobs& jobs, const std::vector<Piece>& pieces) {
   std::vector<Visit> sequence;
   for (const Piece& piece : pieces)
     sequence.push_back({piece.job, piece.machine, jobs.exact(std::max(0.0, piece.amount), kScale)});
@@ -107,8 +112,7 @@ Plan resequenced(const Jobs& jobs, const Plan& plan, Int moves, std::uint64_t se
     if (--to_come[piece.job] == 0 || piece.amount > left) piece.amount = left;
     done[piece.job] += piece.amount;
   }
-  Plan other = earliest(jobs, sequence, kScale);
-  return other.makespan() < makespan ? other : plan;
+  return earliest(jobs, sequence, kScale);
 }
 
 }  // namespace nfold::scheduling

@@ -1,6 +1,7 @@
 // Shifts work between the parts of split jobs, and drops the parts that are not needed.
 #pragma once
 
+#include "scheduling/local_search/pieces.hpp"
 #include "scheduling/restoring/visits.hpp"
 #include "support/control.hpp"
 
@@ -21,5 +22,8 @@ Plan rebalanced(const Jobs& jobs, Plan plan);
 // A preemptive plan that is no longer, after so many moves of annealing on the order of its parts.
 Plan resequenced(const Jobs& jobs, const Plan& plan, Int moves, std::uint64_t seed,
                  Control& control);
+
+// Preemptive pieces in the order in which they start, each as early as it can.
+Plan made_exact(const Jobs& jobs, const std::vector<Piece>& pieces);
 
 }  // namespace nfold::scheduling

@@ -1,13 +1,34 @@
+"""Whole pieces, and the search on layers. Their headers in cpp/scheduling/ describe each name."""
+
+from fractions import Fraction
+from typing import Any
+
+from nfold._core.layouts import Jobs, Plan
 from nfold._core.solver import Control
 
-MOST_MACHINES_FOR_PIECES: int
+class Bundles:
+    p: list[int]
+    s: list[int]
+    classes: list[int]
+    loss: Fraction
 
-def place_pieces(
-    jobs: list[tuple[int, int, int]], machines: int, T: int, control: Control
-) -> list[list[int]] | None:
-    """For jobs as (size, count, setup), each one's pieces on each machine within T.
+class CountedJobs:
+    grain: Fraction
+    def __init__(self, jobs: Jobs, counts: Any, /) -> None: ...
+    def round_up(self, value: Fraction, strict: bool, ceiling: Fraction, /) -> Fraction: ...
+    def bound(self, ceiling: Fraction, control: Control, /) -> Fraction: ...
+    def too_long(self, T: Fraction, /) -> int | None: ...
+    def on_their_own(self, T: Fraction, most: int, /) -> Plan | None: ...
+    def fitted(self, plan: Plan, /) -> Plan: ...
+    def can_be_searched(self) -> bool: ...
+    def search(self, grains: int, control: Control, /) -> Plan | None:
+        """None if the control stops it."""
+    def bundled(self, longest: Fraction, step: Fraction, most: int, /) -> Bundles | None: ...
+    def unbundled(self, bundles: Bundles, plan: Plan, /) -> Plan: ...
 
-    Empty if there is no such schedule, and None if the control stops the search.
-    """
-
-place_long_pieces = place_pieces  # for times from 2**56 on
+class LayerSearch:
+    best_makespan: float
+    def __init__(self, jobs: Jobs, seed: int, /) -> None: ...
+    def begin(self, makespan: float, floor: float, layers: int, sweeps: int, /) -> None: ...
+    def negotiate(self, control: Control, goal: float, /) -> bool: ...
+    def best(self, jobs: Jobs, /) -> Plan: ...

@@ -1,61 +1,66 @@
-"""Searches on schedules."""
+"""Bounds on schedules. cpp/scheduling/proving/ and cpp/mcip/ describe each name."""
 
-from typing import Literal
+from fractions import Fraction
+from typing import Any
 
+from nfold._core.layouts import Jobs, Plan
 from nfold._core.solver import Control
 
-# Exhaustive search on few jobs, in doubles that hold whole numbers, or "Long" in integers of any
-# size. `solve` returns None when the control stops it.
+def longest_job_bound(jobs: Jobs, /) -> Fraction: ...
+def by_forced_setups(jobs: Jobs, low: Fraction, /) -> Fraction: ...
+def by_whole_loads(jobs: Jobs, low: Fraction, /) -> Fraction: ...
+def by_longest_jobs(jobs: Jobs, low: Fraction, /) -> Fraction: ...
+def by_bin_packing(jobs: Jobs, low: Fraction, /) -> Fraction: ...
 
-class Packing:
-    def __init__(self, p: list[int], s: list[int], classes: list[int], bits: int, /) -> None: ...
-    def solve(self, m: int, T: int, control: Control, /) -> list[int] | None:
-        """A machine for each job, or an empty list if they do not fit."""
+class Attainable:
+    def __init__(self, jobs: Jobs, /) -> None: ...
+    def round_up(self, value: Fraction, strict: bool, ceiling: Fraction, /) -> Fraction: ...
 
-class Splitting:
-    def __init__(self, p: list[int], s: list[int], T: int, preemptive: bool, /) -> None: ...
-    def solve(self, control: Control, /) -> float | None:
-        """The fewest machines."""
-    def visits(self) -> tuple[list[int], list[int], list[float]]: ...
-
-class LongPacking(Packing): ...
-class LongSplitting(Splitting): ...
-
-class Components:
-    def __init__(self, jobs: list[tuple[int, int, int]], room: list[int], bits: int, /) -> None:
-        """Each job is its length, setup and most cuts. room[k] is what k machines hold."""
-    def may_fit(self, control: Control, /) -> bool | None: ...
+class ExactSearch:
+    plan: Plan | None
+    is_short: bool
+    @staticmethod
+    def of(kind: str, jobs: Jobs, memory_bytes: float, /) -> ExactSearch | None: ...
+    def fits(self, T: Fraction, control: Control, /) -> bool | None: ...
 
 class TimeLine:
-    FLUID_PER_LAYER: int
     def __init__(
-        self,
-        kinds: list[tuple[int, int, int]],  # setup and work in layers, and count
-        fluid: int,
-        machines: int,
-        stretch_of_layer: list[int],
-        branches: bool,
-        /,
+        self, jobs: Jobs, unit: Fraction, layers: int, stretches: int, branches: bool, /
     ) -> None: ...
     def refutes(self, work: float, control: Control, /) -> bool | None:
         """Goes on for about so much work. None if that does not settle it."""
-    def proof(self) -> list[tuple[int, int, int, list[int]]]:
-        """The tree in preorder: (kind, copy, moment, []) for a branch; a leaf ends in prices."""
+    def certificate(self) -> dict[str, Any]: ...
 
 class TreeCover:
-    prices: list[float]  # of the jobs, as a guess for another target
-    weights: list[int]  # that refute the target, for the sizes from 1
     def __init__(
         self,
-        jobs: list[tuple[int, int, int]],  # setup, work, and the most pieces or 0
-        capacity: int,
-        machines: int,
-        shape: Literal["relaxed", "tree", "path"],
-        prices: list[float],
+        jobs: Jobs,
+        unit: Fraction,
+        units: int,
+        for_a_bound: bool,
+        prices: dict[int, float],  # of some jobs; the others are guessed from those of slots
+        sizes: Any,
+        markup: Any,
         seed: int,
         /,
     ) -> None: ...
     def fits(self, work: float, control: Control, /) -> bool | None:
         """Goes on for about so much work. None if that does not settle it."""
-    def visits(self) -> list[tuple[int, int]]:
-        """The job and machine of each piece."""
+    def prices(self) -> dict[int, float]:
+        """Of the jobs that take at least a unit, as a guess for another target."""
+    def weights(self) -> list[int]:
+        """That refute the target, for the sizes from 1."""
+    def plan(self, jobs: Jobs, /) -> Plan: ...
+
+def fit_grid(
+    jobs: Jobs,
+    T: Fraction,
+    rows: int,
+    step: int,
+    job_grain: int,
+    small_setup: float,
+    for_a_bound: bool,
+    job_rows: bool,
+    /,
+) -> tuple[int, int, int, int, list[int], list[int]]:
+    """A Grid's grain, setup_grain, job_grain, tiny_job in units, fluid and whole."""

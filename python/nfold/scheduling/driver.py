@@ -16,8 +16,6 @@ from nfold.scheduling.finishing import Finisher
 from nfold.scheduling.goals import Search
 from nfold.scheduling.heuristics.start import starting_layout
 from nfold.scheduling.incumbent import Incumbent, Report
-from nfold.scheduling.pieces.counts import Pieces
-from nfold.scheduling.pieces.fitting import fitted
 from nfold.scheduling.pieces.search import by_whole_pieces
 from nfold.scheduling.portfolio import by_all_steps, by_eptas
 from nfold.scheduling.problem.feasibility import check_pieces
@@ -111,17 +109,15 @@ class Method:
     def __init__(self, instance: Instance, name: str) -> None:
         self.instance, self.jobs = instance, instance._jobs
         self.search: Search = by_all_steps if name == "auto" else by_eptas
-        self._pieces = Pieces(self.jobs, instance.pieces) if instance.pieces else None
+        self._pieces = (
+            _core.CountedJobs(self.jobs.core, instance.pieces) if instance.pieces else None
+        )
         if self._pieces:
             self.search = partial(by_whole_pieces, self._pieces, self.search)
 
     def start(self) -> Layout:
         layout = starting_layout(self.jobs)
-        return fitted(self._pieces, layout) if self._pieces else layout
-
-    def _refit(self, plan: _core.Plan) -> _core.Plan:
-        assert self._pieces
-        return fitted(self._pieces, Layout.of(plan)).core
+        return Layout.of(self._pieces.fitted(layout.core)) if self._pieces else layout
 
     def incumbent(self, eps: Exact, layout: Layout, report: Report | None = None) -> Incumbent:
         return Incumbent(self.jobs, eps, layout, *simple_bound(self.jobs), report)
@@ -132,7 +128,7 @@ class Method:
         with suppress(Stopped, MemoryError), within_limits(self.jobs, run.control):
             finisher.polish(self.search)
             ceiling = min(incumbent.target, deadline or incumbent.target)
-            finisher.simplify(ceiling, self._refit if self._pieces else None)
+            finisher.simplify(ceiling, self._pieces.fitted if self._pieces else None)
 
 
 def conclude(

@@ -9,14 +9,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from nfold import _core
 from nfold.errors import InputError
 from nfold.scheduling.driver import Method, conclude, require_instance
 from nfold.scheduling.finishing import Finisher
 from nfold.scheduling.goals import ByDeadline, with_work
-from nfold.scheduling.pieces.counts import Pieces
-from nfold.scheduling.pieces.fitting import laid_out
 from nfold.scheduling.problem.instance import Instance
-from nfold.scheduling.problem.jobs import largest, run_starts, sum_by, wholes
+from nfold.scheduling.problem.jobs import largest, run_starts, sum_by, times
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.problem.schedule import FewestMachines, Schedule, StoppedBy
 from nfold.scheduling.steps import within_limits
@@ -89,41 +88,15 @@ def fewest_machines(
 
 def too_long(instance: Instance, deadline: Exact) -> int | None:
     """The first job that cannot be done in time, even on machines of its own."""
-    jobs, T = instance._jobs, deadline / instance._jobs.unit
-    setups, works = jobs.s[jobs.classes].tolist(), jobs.p.tolist()
-    for j in np.flatnonzero(jobs.s[jobs.classes] + jobs.p > math.floor(T)).tolist():
-        least = Fraction(works[j], instance.pieces[j]) if instance.pieces else 0
-        if jobs.model != "splittable" or setups[j] >= T or setups[j] + least > T:
-            return int(j)
-    return None
+    T = deadline / instance._jobs.unit
+    return _in_pieces(instance, T).too_long(T)
 
 
-def _on_their_own(instance: Instance, T: Fraction) -> Layout:
-    """Each job has as many machines to itself as it needs."""
+def _in_pieces(instance: Instance, T: Fraction) -> _core.CountedJobs:
+    """A splittable job is in pieces so fine that they fill T. In other models it is one piece."""
     jobs = instance._jobs
-    if jobs.model == "class":
-        return Layout.assigned(jobs, np.arange(jobs.n))
-    pieces = instance.pieces and Pieces(jobs, instance.pieces)
-    rows, first = [], 0
-    for j, (p, s) in enumerate(zip(jobs.p.tolist(), jobs.s.tolist(), strict=True)):
-        all_of_it = pieces.count[j] if pieces else p * T.denominator
-        room = (
-            all_of_it
-            if s + p <= T
-            else (T - s) // pieces.size[j]
-            if pieces
-            else int((T - s) * T.denominator)
-        )
-        full, rest = divmod(all_of_it, room) if room else (1, 0)
-        rows += [(j, first, room, full), *[(j, first + full, rest, 1)] * (rest > 0)]
-        if (first := first + full + (rest > 0)) > MAX_MACHINES:
-            raise InputError(
-                f"The deadline needs more than the limit of {MAX_MACHINES:,} machines."
-            )
-    if pieces:
-        return laid_out(pieces, rows)
-    job, machine, amount, repeat = ([row[k] for row in rows] for k in range(4))
-    return Layout.stacked(jobs, job, machine, wholes(amount), repeat, T.denominator)
+    finest = times(jobs.p, T.denominator) * (jobs.model == "splittable")
+    return _core.CountedJobs(jobs.core, instance.pieces or np.maximum(1, finest))
 
 
 def _packed(layout: Layout) -> tuple[Layout, int]:
@@ -139,7 +112,11 @@ class _Count:
 
     def __init__(self, instance: Instance, T: Fraction, run: Run) -> None:
         self.instance, self.T, self.run = instance, T, run
-        self.layout, self.high = _packed(_on_their_own(instance, T))
+        if (apart := _in_pieces(instance, T).on_their_own(T, MAX_MACHINES)) is None:
+            raise InputError(
+                f"The deadline needs more than the limit of {MAX_MACHINES:,} machines."
+            )
+        self.layout, self.high = _packed(Layout.of(apart))
         jobs, self.low = instance._jobs, 1
         if jobs.n and T:
             # On its own a job that is cut has the fewest visits, and so the fewest setups.

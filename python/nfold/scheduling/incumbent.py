@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from nfold.scheduling.bounds.attainable import Attainable
+from nfold import _core
 from nfold.scheduling.problem.feasibility import check_layout
 from nfold.scheduling.problem.jobs import Jobs
 from nfold.scheduling.problem.layout import Layout
@@ -40,7 +40,7 @@ class Incumbent:
         # for local search, and what the relaxations have learnt, as a start for dives.
         self.hints: dict[str, Any] = {}
         self.version = 0  # grows with every change
-        self._attainable = Attainable(jobs)
+        self._attainable: _core.Attainable | _core.CountedJobs = _core.Attainable(jobs.core)
         self._report: Report | None = None
         self.offer_bound(bound, bound_source)
         self._report = report

@@ -13,6 +13,7 @@ from nfold.scheduling.eptas.branching import Branching, TimeLineBranching, TimeL
 from nfold.scheduling.eptas.search import Bounding, Diving, LayeredDiving
 from nfold.scheduling.eptas.trees import TreeBound, TreeDive
 from nfold.scheduling.exhaustive import ExhaustiveComponents, ExhaustivePacking, ExhaustiveSplitting
+from nfold.scheduling.heuristics.layers import Negotiation
 from nfold.scheduling.heuristics.local_search import LocalSearch, Refinement, Resequencing, tidy_up
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.lanes import Plan, side_by_side
@@ -91,18 +92,19 @@ def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
     return [
         Account(LocalSearch(incumbent, seed), share=scale**-2),
         Account(Resequencing(incumbent, seed), spent=head_start),
-        *_dives(incumbent, seed, share=0.5 * scale, wait=4 * head_start / scale**2),
+        Account(Negotiation(incumbent, seed), spent=2 * head_start),
+        Account(Diving(incumbent, seed), share=0.5 * scale, spent=4 * head_start / scale**2),
         Account(TreeDive(incumbent, seed), share=0.7),
         Account(Refinement(incumbent, seed), share=2),
     ]
 
 
-def _dives(incumbent: Incumbent, seed: int, share: float = 1, wait: float = 0) -> list[Account]:
-    accounts = [Account(Diving(incumbent, seed), share, wait)]
+def _dives(incumbent: Incumbent, seed: int) -> list[Account]:
+    accounts = [Account(Diving(incumbent, seed))]
     if incumbent.jobs.model == "preemptive":
-        late = wait + _WAIT_FOR_LAYERED_DIVES * incumbent.jobs.n**2
-        accounts.append(Account(LayeredDiving(incumbent, seed, late=False), share, wait))
-        accounts.append(Account(LayeredDiving(incumbent, seed, late=True), share, late))
+        late = _WAIT_FOR_LAYERED_DIVES * incumbent.jobs.n**2
+        accounts.append(Account(LayeredDiving(incumbent, seed, late=False)))
+        accounts.append(Account(LayeredDiving(incumbent, seed, late=True), spent=late))
     return accounts
 
 

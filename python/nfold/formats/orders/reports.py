@@ -2,7 +2,7 @@
 
 import re
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -59,7 +59,9 @@ def from_values(name: str, content: object) -> Listing | None:
     """Seconds by name, pairs of a name and seconds, or bare numbers. None for anything else."""
     if isinstance(content, Mapping):
         is_tests = all(isinstance(key, str) and "::" in key for key in content)
-        if content and (is_tests or ("processing" not in content and _numbers(content.values()))):
+        if content and (
+            is_tests or ("processing" not in content and _mostly_numbers(content.values()))
+        ):
             return _tests(name, list(content.items()))
     elif isinstance(content, list | tuple) and content:
         if _numbers(content):
@@ -78,6 +80,13 @@ def is_pairs(items: Sequence[Any]) -> bool:
 def _numbers(values: Any) -> bool:
     scalar = (value for value in values if isinstance(value, str) or not hasattr(value, "__len__"))
     return sum(1 for value in scalar if value is None or is_number(value)) == len(values)
+
+
+def _mostly_numbers(values: Collection[Any]) -> bool:
+    """A few that are none, such as "n/a", are then refused as times."""
+    return 2 * sum(_numbers([value]) for value in values) > len(values) and not any(
+        isinstance(value, list | Mapping) for value in values
+    )
 
 
 def _tests(name: str, pairs: Sequence[Sequence[Any]]) -> Listing:

@@ -11,8 +11,6 @@ from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 
-import numpy as np
-
 from nfold import _core
 from nfold.scheduling.bounds.proofs import Proof
 from nfold.scheduling.eptas.runner import SOURCE, Steps, Trials
@@ -20,7 +18,6 @@ from nfold.scheduling.eptas.targets import approximate, goal
 from nfold.scheduling.eptas.trial import Trial
 from nfold.scheduling.models.fitted import FIRST_ROWS, aligned, layered_grid, whole_grid
 from nfold.scheduling.models.grid import Refuted
-from nfold.scheduling.problem.jobs import times
 from nfold.scheduling.steps import turn_of
 from nfold.support.pacing import Stopped, reserve
 
@@ -105,41 +102,21 @@ class TimeLinePrices(_EverFiner):
             probe = Fraction(math.ceil(probe * 2**20 / math.ceil(T)), 2**20) * math.ceil(T)
 
     def _refutes(self, T: Fraction, stretches: int, layers: int, branches: bool) -> Steps[bool]:
-        """Jobs are rounded down to whole layers, and what they lose needs only room.
-
-        That is a relaxation. Cut what a job loses off the ends of its blocks: they stay as long as
-        the rounded setup, and hold the rounded work.
-        """
+        """Jobs are rounded down to whole layers, and what they lose needs only room."""
         incumbent, jobs = self.incumbent, self.jobs
         whole, unit = aligned(T, layers)
         T, unit = (whole, unit) if whole - T <= T / (4 * layers) else (T, T / layers)
         layers = int(T / unit)
         if incumbent.makespan <= T or incumbent.bound > T:
             return incumbent.bound > T
-        length, setup = (
-            (times(values, unit.denominator) // unit.numerator).astype(np.int64)
-            for values in (jobs.p + jobs.s, jobs.s)
-        )
-        setup = np.minimum(setup, length - 1)
-        keys, counts = np.unique((setup * (layers + 1) + length)[length > 0], return_counts=True)
-        kinds = [divmod(key, layers + 1) for key in keys.tolist()]
-        fluid = (jobs.total_work / unit - int(length.sum())) * _core.TimeLine.FLUID_PER_LAYER
-        each = np.arange(layers)
-        # Without branches the mirror image of good prices is as good, and so is their mean.
-        stretch = (each if branches else 2 * np.minimum(each, each[::-1])) * stretches // layers
-        stretch = np.unique(stretch, return_inverse=True)[1].tolist()
-        counted = [(s, total - s, n) for (s, total), n in zip(kinds, counts.tolist(), strict=True)]
-        line = _core.TimeLine(counted, math.floor(fluid), min(jobs.m, jobs.n), stretch, branches)
-        reserve(line, _BYTES_PER_CELL * layers * (layers + len(kinds)))
+        line = _core.TimeLine(jobs.core, unit, layers, stretches, branches)
+        reserve(line, _BYTES_PER_CELL * layers * (layers + min(jobs.n, layers**2)))
         self.control.check(100 * jobs.n)
         while (refuted := line.refutes(turn_of(jobs), self.control)) is None:
             yield True
         if refuted:
-            tree = [
-                {"prices": prices} if prices else {"job": [*kinds[k], copy], "moment": moment}
-                for k, copy, moment, prices in line.proof()
-            ]
-            proof = Proof("time_line", T, {"stretches": stretch, "tree": tree}) if tree else None
+            fields = line.certificate()
+            proof = Proof("time_line", T, fields) if fields["tree"] else None
             threshold = incumbent.hints.get("relaxed", [math.inf])[0]
             if approximate(incumbent, T) > threshold * (1 + _CLEARLY_HIGHER):
                 incumbent.hint("time_line", T)

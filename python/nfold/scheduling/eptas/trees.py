@@ -8,15 +8,13 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 from fractions import Fraction
-from typing import Literal
-
-import numpy as np
 
 from nfold import _core
 from nfold.scheduling.bounds.proofs import Proof
 from nfold.scheduling.eptas.targets import goal as goal_of
-from nfold.scheduling.heuristics.forest import balanced
 from nfold.scheduling.incumbent import Incumbent
+from nfold.scheduling.models.fitted import aligned
+from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.steps import Resumable, turn_of
 from nfold.support.pacing import reserve
 
@@ -27,62 +25,38 @@ _LONGEST = 10  # machines' worth of work in one job; the MCIP is better at longe
 # Of eps: how near the bound comes to the threshold, and how far above that a dive aims.
 _TOLERANCE, _LEEWAY = Fraction(1, 8), Fraction(3, 4)
 _WORK_PER_DIVE = 1e7  # for each job
-_BYTES_PER_JOB = _WORK_PER_JOB = 100_000  # the work of rounding, and of a first LP
+_BYTES_PER_JOB = _WORK_PER_JOB = 100_000  # of a first LP
 
 
 class _Covering(Resumable):
     def __init__(self, incumbent: Incumbent, seed: int) -> None:
-        super().__init__(incumbent)
-        self._seed, self._prices, self._kept = seed, dict[int, float](), list[int]()
+        super().__init__(incumbent, seed)
+        self._prices = dict[int, float]()
         self._precision = min(incumbent.eps, Fraction(1, 100)) or Fraction(1, 1000)
 
     def _applies(self) -> bool:
         jobs, T = self.incumbent.jobs, self.incumbent.bound
-        cut = (
-            p <= _LONGEST * (T - s)
-            for p, s in zip(jobs.class_work.tolist(), jobs.s.tolist(), strict=True)
-        )
-        return all(cut)
+        return bool((-(-jobs.class_work // _LONGEST) + jobs.s).max() <= math.ceil(T))
 
-    def _cover(
-        self, T: Fraction, shape: Literal["relaxed", "tree", "path"]
-    ) -> tuple[_core.TreeCover, Fraction]:
+    def _cover(self, T: Fraction, for_a_bound: bool) -> tuple[_core.TreeCover, Fraction]:
         """For a target of about T. A bound rounds times down, and a dive to the nearest unit."""
-        jobs, each = self.incumbent.jobs, []
+        jobs, memory = self.incumbent.jobs, self.incumbent.hints.get("relaxed", (0, None))[1]
         units = min(max(_LEAST_UNITS, int(_UNITS_TIMES_EPS / self._precision)), _MOST_UNITS)
-        unit = Fraction(1, math.floor(units / T)) if units >= T else T / units
-        units = math.ceil(T / unit) if shape == "relaxed" else math.floor(T / unit)
-        half = Fraction(shape != "relaxed", 2)
-        for p, s in zip(jobs.class_work.tolist(), jobs.s.tolist(), strict=True):
-            length, setup = math.floor((p + s) / unit + half), math.floor(s / unit + half)
-            length = max(length, shape != "relaxed")
-            most = max(1, (units * unit - p) // s) if s and jobs.model == "preemptive" else 0
-            setup = max(0, min(setup, length - 1, units - 1))
-            each.append((setup, length - setup, min(most, units)))
-        self._kept, self._seed = [j for j, job in enumerate(each) if job[1]], self._seed + 1
-        kept = [each[j] for j in self._kept]
-        prices = [self._prices.get(j) or self._guess(*each[j], units) for j in self._kept]
-        cover = _core.TreeCover(kept, units, jobs.m, shape, prices, self._seed)
-        self.control.check(_WORK_PER_JOB * len(each))
-        reserve(cover, _BYTES_PER_JOB * len(each))
-        return cover, units * unit
-
-    def _guess(self, setup: int, work: int, most: int, units: int) -> float:
-        """What the job costs at the MCIP's prices: in equal pieces, but for one of any length."""
-        memory = self.incumbent.hints.get("relaxed", (0, None))[1]
-        if memory is None or not len(memory.sizes):
-            return (setup + work) / units
-        others = work // (units - setup + 1) + np.arange(1 if most == 1 else 2)[:, None]
-        first = np.where(others > 0, np.linspace(0, min(work, units - setup), 64), work)
-        sizes = (setup + np.stack([first, (work - first) / np.maximum(others, 1)])) / units
-        cost = np.where(sizes <= 1, sizes * np.interp(sizes, memory.sizes, memory.markup), 2)
-        return float((cost[0] + others * cost[1]).min())
+        T, unit = aligned(T, units, divisible=jobs.model != "class", up=for_a_bound)
+        slots = (memory.sizes, memory.markup) if memory else ((), ())
+        self.seed += 1
+        cover = _core.TreeCover(
+            jobs.core, unit, int(T / unit), for_a_bound, self._prices, *slots, self.seed
+        )
+        self.control.check(_WORK_PER_JOB * len(jobs.s))
+        reserve(cover, _BYTES_PER_JOB * len(jobs.s))
+        return cover, T
 
     def _fits(self, cover: _core.TreeCover, work: float) -> Generator[bool, None, bool | None]:
         turn = turn_of(self.incumbent.jobs)
         while (fits := cover.fits(turn, self.control)) is None and (work := work - turn) > 0:
             yield "time_line" not in self.incumbent.hints  # trees know nothing of the order in time
-        self._prices = dict(zip(self._kept, cover.prices, strict=True))
+        self._prices = cover.prices()
         return fits
 
 
@@ -101,12 +75,12 @@ class TreeBound(_Covering):
                 yield False
                 continue
             wanted = max(low, goal) if goal < high else (low + high) / 2
-            cover, T = self._cover(Fraction(wanted // 1) if is_whole else wanted, "relaxed")
+            cover, T = self._cover(Fraction(wanted // 1) if is_whole else wanted, True)
             if high <= T or (yield from self._fits(cover, math.inf)):
                 allowed = wanted
                 incumbent.hint("trees", self._prices)
             else:
-                proof = Proof("forest", T, {"weights": cover.weights})
+                proof = Proof("forest", T, {"weights": cover.weights()})
                 incumbent.offer_bound(T, _SOURCE, strict=True, certificate=proof)
             yield True
 
@@ -123,10 +97,9 @@ class TreeDive(_Covering):
             self._prices = incumbent.hints["trees"]
             low = incumbent.bound + (incumbent.target - incumbent.bound) * _LEEWAY
             T = low + (incumbent.makespan - low) * reach
-            cover, T = self._cover(T, "path" if jobs.model == "preemptive" else "tree")
+            cover, T = self._cover(T, False)
             if (yield from self._fits(cover, _WORK_PER_DIVE * jobs.n)):
-                job, machine = np.array(cover.visits(), np.int64).T
-                incumbent.offer_schedule(balanced(jobs, job, machine), _SOURCE)
+                incumbent.offer_schedule(Layout.of(cover.plan(jobs.core)), _SOURCE)
                 reach = Fraction(0)
             else:
                 reach = (reach + Fraction(1, 3)) % 1
