@@ -16,7 +16,7 @@ using namespace mcip;
 using Ints = const Column<Int>&;
 
 struct Objects {
-  std::vector<Object> all;
+  std::shared_ptr<std::vector<Object>> all = std::make_shared<std::vector<Object>>();
 };
 
 Int start_of(const py::handle& module) {
@@ -49,9 +49,9 @@ Object object_of(const py::handle& item) {
 Objects of_jobs(Rule rule, Ints setup, Ints work, Int grain,
                 const std::optional<Column<Int>>& limit) {
   Objects objects;
-  objects.all.reserve(setup.size());
+  objects.all->reserve(setup.size());
   for (py::ssize_t k = 0; k < setup.size(); ++k)
-    objects.all.push_back({rule, {work.at(k)}, setup.at(k), grain, limit ? limit->at(k) : 0});
+    objects.all->push_back({rule, {work.at(k)}, setup.at(k), grain, limit ? limit->at(k) : 0});
   return objects;
 }
 
@@ -61,14 +61,14 @@ Objects of_classes(Ints setup, Ints first, Ints lengths, Ints counts) {
     const auto own = [&](Ints all) {
       return Point(all.data() + first.at(k), all.data() + first.at(k + 1));
     };
-    objects.all.push_back({Rule::batches, own(counts), setup.at(k), 1, 0, own(lengths)});
+    objects.all->push_back({Rule::batches, own(counts), setup.at(k), 1, 0, own(lengths)});
   }
   return objects;
 }
 
 // The values, the name of the rule and its arguments.
 py::tuple described(const Objects& objects, std::size_t k) {
-  const Object& one = objects.all.at(k);
+  const Object& one = objects.all->at(k);
   if (one.rule == Rule::blocks) return py::make_tuple(one.values, "Blocks", one.setup);
   if (one.rule == Rule::batches)
     return py::make_tuple(one.values, "Batches", one.setup, one.lengths);
@@ -178,7 +178,7 @@ void bind_objects(py::module_& module) {
   py::class_<Objects>(module, "Objects")
       .def(py::init([](const py::iterable& items) {
         Objects objects;
-        for (const py::handle item : items) objects.all.push_back(object_of(item));
+        for (const py::handle item : items) objects.all->push_back(object_of(item));
         return objects;
       }))
       .def_static("batches", &of_classes)
@@ -188,10 +188,10 @@ void bind_objects(py::module_& module) {
                   [](Ints setup, Ints work, Int grain, const std::optional<Column<Int>>& limit) {
                     return of_jobs(Rule::pieces, setup, work, grain, limit);
                   })
-      .def("__len__", [](const Objects& objects) { return objects.all.size(); })
+      .def("__len__", [](const Objects& objects) { return objects.all->size(); })
       .def("described", &described)
       .def("effort", [](const Objects& objects, const py::handle& rows) {
-        return estimate(objects.all, rows_of(rows));
+        return estimate(*objects.all, rows_of(rows));
       });
   module.def("list_modules", [](const py::handle& item, const py::handle& given, std::size_t most) {
     const Rows rows = rows_of(given);
@@ -285,7 +285,7 @@ void bind_dive(py::module_& module) {
              const py::gil_scoped_release unlock;
              dive.fix(formulation, copies, prices);
            })
-      .def("solution", &Dive::solution, WithoutGil());
+      .def("take_solution", &Dive::take_solution, WithoutGil());
 }
 
 }  // namespace

@@ -210,9 +210,9 @@ class Pool {
 
 }  // namespace
 
-Dive::Dive(std::vector<Object> objects, Rows rows, Int machines, Int free_space)
+Dive::Dive(SharedObjects objects, Rows rows, Int machines, Int free_space)
     : left_(std::move(objects)),
-      owners_(left_.size()),
+      owners_(left_->size()),
       rows_(std::move(rows)),
       machines_(machines),
       free_space_(free_space) {
@@ -222,7 +222,7 @@ Dive::Dive(std::vector<Object> objects, Rows rows, Int machines, Int free_space)
 
 Int Dive::size() const {
   Int last = free_space_;
-  for (const Object& object : left_) last += rows_.slot(object.whole().size) * rows_.step;
+  for (const Object& object : *left_) last += rows_.slot(object.whole().size) * rows_.step;
   return std::max(rows_.bound, machines_ == 1 ? last : 0);
 }
 
@@ -247,20 +247,22 @@ void Dive::fix(const Formulation& formulation, const std::vector<Copies<double>>
   }
   machines_ -= std::ssize(pool.fixed), free_space_ = pool.free_space;
   const std::vector<int> owners = std::exchange(owners_, {});
-  for (std::size_t k = 0; Object& object : std::exchange(left_, {})) {
+  std::vector<Object> left;
+  for (std::size_t k = 0; k < owners.size(); ++k) {
+    if (std::reduce(pool.left[k].begin(), pool.left[k].end()) == 0) continue;
+    Object& object = left.emplace_back((*left_)[k]);
     object.values = std::move(pool.left[k]);
     if (object.limit) object.limit = std::max<Int>(1, object.limit - pool.taken[k]);
-    if (std::reduce(object.values.begin(), object.values.end()) > 0)
-      left_.push_back(std::move(object)), owners_.push_back(owners[k]);
-    ++k;
+    owners_.push_back(owners[k]);
   }
+  left_ = std::make_shared<const std::vector<Object>>(std::move(left));
 }
 
-Placement Dive::solution() const {
-  std::vector<std::vector<Use>> machines = fixed_;
+Placement Dive::take_solution() {
+  std::vector<std::vector<Use>> machines = std::exchange(fixed_, {});
   auto& last = machines.emplace_back();
-  for (std::size_t k = 0; k < left_.size(); ++k)
-    last.push_back({left_[k].whole(), 0, 1, owners_[k]});
+  for (std::size_t k = 0; k < left_->size(); ++k)
+    last.push_back({(*left_)[k].whole(), 0, 1, owners_[k]});
   std::vector<Use> uses;
   std::vector<Configuration> configurations;
   for (auto& machine : machines) {

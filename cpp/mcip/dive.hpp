@@ -15,10 +15,10 @@ namespace nfold::mcip {
 // be Pieces or Batches.
 class Dive {
  public:
-  Dive(std::vector<Object> objects, Rows rows, Int machines, Int free_space);
+  Dive(SharedObjects objects, Rows rows, Int machines, Int free_space);
 
   // The last machine takes whatever is left.
-  bool is_done() const { return machines_ <= 1 || left_.empty(); }
+  bool is_done() const { return machines_ <= 1 || left_->empty(); }
   Int machines() const { return machines_; }  // that are left
   Int bound() const { return rows_.bound; }
 
@@ -35,10 +35,10 @@ class Dive {
   void fix(const Formulation& formulation, const std::vector<Copies<double>>& mixture,
            const std::vector<double>& prices);
 
-  Placement solution() const;  // once it is done
+  Placement take_solution();  // once it is done
 
  private:
-  std::vector<Object> left_;
+  SharedObjects left_;
   std::vector<int> owners_;  // of what is left
   Rows rows_;
   Int machines_, free_space_;

@@ -43,7 +43,7 @@ void add_batches(const Form& form, const Copies<Int>& copies, Point& left, std::
 
 }  // namespace
 
-Formulation::Formulation(std::vector<Object> objects, Rows rows, Int machines, Int free_space,
+Formulation::Formulation(SharedObjects objects, Rows rows, Int machines, Int free_space,
                          bool by_size, Control& control)
     : objects_(std::move(objects)),
       rows_(std::move(rows)),
@@ -51,7 +51,7 @@ Formulation::Formulation(std::vector<Object> objects, Rows rows, Int machines, I
       by_size_(by_size) {
   // Two batches of a class on one machine are no better than one, unless sizes are padded.
   const Int most_batches = rows_.containers.empty() ? machines : kNoBound;
-  make_forms(objects_, {rows_.largest(), rows_.layer, most_batches}, [&](Form form) {
+  make_forms(*objects_, {rows_.largest(), rows_.layer, most_batches}, [&](Form form) {
     bytes_ += kBytesPerForm + kBytesPerModule * static_cast<double>(form.parts.size()) +
               kBytesPerVariable * static_cast<double>(form.owners.size()) * form.A2.columns();
     if (bytes_ > control.memory_bytes()) throw Stopped{Stop::memory_limit};
@@ -126,7 +126,8 @@ void Formulation::add_bricks(Form& form, int first_own_row, std::vector<int>& fi
   std::vector<Matrix::Entry> entries;
   starts.reserve(width + 1), entries.reserve(2 * form.parts.size());
   Matrix A1(model_.rows(), std::move(starts), std::move(entries));
-  Point cost(width + 1);
+  const bool has_costs = by_size_ && rows_.layer;
+  Point cost(has_costs ? width + 1 : 0);
   std::vector<Matrix::Entry> column;
   std::size_t part = 0, own = 0;
   for (int k = 0; k < width; ++k, add_column(A1, column)) {
@@ -140,7 +141,7 @@ void Formulation::add_bricks(Form& form, int first_own_row, std::vector<int>& fi
         column.push_back({first + next++, -amount});
       });
       if (has_area_row()) column.push_back({model_.rows() - 1, -size});
-      if (by_size_ && rows_.layer) cost[k] = size;
+      if (has_costs) cost[k] = size;
     }
     if (form.cover && own < form.cover->entries.size() && form.cover->entries[own].variable == k) {
       const Cover::Entry& entry = form.cover->entries[own++];
@@ -149,7 +150,8 @@ void Formulation::add_bricks(Form& form, int first_own_row, std::vector<int>& fi
   }
   const Matrix* block = model_.keep(A1);
   const Shape* shape = model_.keep(Shape{model_.keep(form.A2), form.senses});
-  const Costs costs{model_.keep(std::move(cost))};
+  if (std::ssize(zeros_) <= width) zeros_ = {model_.keep(Point(2 * width + 1)), 2u * width + 1};
+  const Costs costs{has_costs ? model_.keep(std::move(cost)) : zeros_.data()};
   const Point lower(width);
   for (std::size_t i = 0; i < form.owners.size(); ++i) {
     const Point& upper = form.upper[std::min(i, form.upper.size() - 1)];
@@ -158,7 +160,8 @@ void Formulation::add_bricks(Form& form, int first_own_row, std::vector<int>& fi
         {block, costs, count, model_.keep(shape, form.b2[i], lower, upper, false)});
     sources_.push_back({&form, &form.owners[i]});
   }
-  form.A2 = Matrix(0), form.parts = {}, form.b2 = {}, form.upper = {};  // the model has them now
+  form.A2 = Matrix(0), form.parts = std::vector<Form::Part>();  // the model has them now
+  form.b2 = std::vector<Point>(), form.upper = std::vector<Point>();
 }
 
 std::vector<double> Formulation::area_prices() const {
@@ -184,7 +187,7 @@ std::vector<Use> Formulation::uses(const std::vector<Copies<Int>>& solution) con
     if (copies.brick == 0) continue;
     const auto [form, owners] = sources_.at(copies.brick - 1);
     if (std::exchange(last, copies.brick) != copies.brick)
-      next_owner = 0, left = objects_[owners->front()].values;
+      next_owner = 0, left = objects()[owners->front()].values;
     if (form->cover) {
       add_batches(*form, copies, left, found);
       continue;

@@ -23,10 +23,10 @@ class Formulation {
   // With `by_size` the program minimises the total size on `machines` machines, as in the paper.
   // Otherwise it minimises how many of them it takes to hold the modules and the free space.
   // Throws Stopped if the program needs more memory than the run has.
-  Formulation(std::vector<Object> objects, Rows rows, Int machines, Int free_space, bool by_size,
+  Formulation(SharedObjects objects, Rows rows, Int machines, Int free_space, bool by_size,
               Control& control);
 
-  const std::vector<Object>& objects() const { return objects_; }
+  const std::vector<Object>& objects() const { return *objects_; }
   const Rows& rows() const { return rows_; }
   const Point& keys() const { return keys_; }
   const Model& model() const { return model_; }
@@ -54,7 +54,7 @@ class Formulation {
   void add_machines(Int machines);
   void add_bricks(Form& form, int first_own_row, std::vector<int>& first_rows);
 
-  std::vector<Object> objects_;
+  SharedObjects objects_;
   Rows rows_;
   Int free_space_;
   bool by_size_;
@@ -62,6 +62,7 @@ class Formulation {
   std::vector<Form> forms_;
   std::vector<Source> sources_;
   Point keys_;
+  std::span<const Int> zeros_;  // the costs of most bricks
   Model model_{{}, {}};
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <vector>
 
 #include "program/matrix.hpp"
@@ -31,6 +32,9 @@ struct Object {
     return {size, values};
   }
 };
+
+// Many programs are made of the same objects.
+using SharedObjects = std::shared_ptr<const std::vector<Object>>;
 
 // The modules that a configuration does not tell apart.
 struct Group {

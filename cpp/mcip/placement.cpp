@@ -74,7 +74,8 @@ Placement::Placement(std::vector<Use> uses, const std::vector<Configuration>& co
   modules_.reserve(uses.size());
   for (const auto& [owner, k] : order) {
     const Int times = std::exchange(uses[k].times, 1);
-    modules_.insert(modules_.end(), times, uses[k]);
+    if (times > 1) modules_.insert(modules_.end(), times - 1, uses[k]);
+    if (times > 0) modules_.push_back(std::move(uses[k]));
   }
   for (const auto& [slots, times] : configurations) {
     for (const auto& [group, count] : slots) {

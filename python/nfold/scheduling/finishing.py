@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from fractions import Fraction
 
 from nfold import _core
@@ -12,7 +11,7 @@ from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.problem.feasibility import check_layout
 from nfold.scheduling.problem.layout import Layout
 from nfold.support.control import Run
-from nfold.support.pacing import Stopped, limit_reached, poll
+from nfold.support.pacing import limit_reached, poll
 
 # The work spent on a better schedule once the goal is met. More parts would not get one sweep.
 _POLISH, _MOST_PARTS_TO_POLISH = 1e7, 2000
@@ -21,17 +20,24 @@ _JOBS_AT_ONCE = 100_000  # longest first takes no longer than that for so many
 
 
 class Finisher:
-    """Offers longest first at once, so that no limit can leave a worse schedule."""
+    """Offers longest first at once, so that no limit can leave a worse schedule.
+
+    With very many jobs that waits until after the search, whose makespan lets it give up early.
+    """
 
     def __init__(self, incumbent: Incumbent, run: Run) -> None:
-        self._incumbent, self._run, jobs = incumbent, run, incumbent.jobs
+        self._incumbent, self._run = incumbent, run
         self._plain: Fraction | None = None  # that rule's makespan
+        if incumbent.jobs.n <= _JOBS_AT_ONCE:
+            self._offer_plain_schedule(_core.Control())
+
+    def _offer_plain_schedule(self, control: _core.Control) -> None:
+        incumbent = self._incumbent
         if incumbent.makespan > incumbent.bound:
-            control = _core.Control() if jobs.n <= _JOBS_AT_ONCE else run.control
-            with suppress(Stopped, MemoryError):
-                if (plan := _core.plain_plan(jobs.core, incumbent.makespan, control)) is not None:
-                    incumbent.offer_schedule(layout := Layout.of(plan), "start")
-                    self._plain = layout.makespan
+            plan = _core.plain_plan(incumbent.jobs.core, incumbent.makespan, control)
+            if plan is not None:
+                incumbent.offer_schedule(layout := Layout.of(plan), "start")
+                self._plain = layout.makespan
 
     def polish(self, search: Search) -> None:
         """A short search for the very optimum."""
@@ -50,6 +56,8 @@ class Finisher:
     def simplify(self, ceiling: Fraction, refit: Callable[[_core.Plan], _core.Plan] | None) -> None:
         """Drops slivers while the makespan stays within `ceiling`, and then evens out the loads."""
         incumbent, control, jobs = self._incumbent, self._run.control, self._incumbent.jobs.core
+        if self._incumbent.jobs.n > _JOBS_AT_ONCE:
+            self._offer_plain_schedule(control)
         ceiling = max(min(ceiling, self._plain or ceiling), incumbent.makespan)
         self._take(_core.without_slivers(jobs, incumbent.layout.core, ceiling, refit), ceiling)
         poll()

@@ -14,7 +14,13 @@ from nfold.scheduling.eptas.search import Bounding, Diving, LayeredDiving
 from nfold.scheduling.eptas.trees import TreeBound, TreeDive
 from nfold.scheduling.exhaustive import ExhaustiveComponents, ExhaustivePacking, ExhaustiveSplitting
 from nfold.scheduling.heuristics.layers import Negotiation
-from nfold.scheduling.heuristics.local_search import LocalSearch, Refinement, Resequencing, tidy_up
+from nfold.scheduling.heuristics.local_search import (
+    HEAD_START_PER_JOB,
+    LocalSearch,
+    Refinement,
+    Resequencing,
+    tidy_up,
+)
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.lanes import Plan, side_by_side
 from nfold.scheduling.long_jobs import LongJobs
@@ -26,7 +32,6 @@ from nfold.support.pacing import Stopped, poll
 
 # The work that local search has before the MCIP begins. It is enough for easy instances.
 _HEAD_START = 1e7
-_HEAD_START_PER_JOB = 1500
 # Beyond this many machines a move of local search gets slower, as it waits for memory, and a dive
 # gets better, as it rounds fewer of them. So work shifts to the dive, up to the given factor.
 _MACHINES_IN_CACHE = 1000
@@ -70,7 +75,7 @@ def by_all_steps(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
         poll()
         limit = control.check()  # tidying bounds its own work
         brief = _core.Control(math.inf if limit == "work_limit" else _SECONDS_TO_TIDY)
-        tidy_up(incumbent, brief if limit else control, seed)
+        tidy_up(incumbent, brief if limit else control, seed, control.work)
     return stopped_by
 
 
@@ -83,12 +88,16 @@ def _offer_quick_bounds(incumbent: Incumbent) -> None:
 
 
 def _head_start(jobs: Jobs) -> float:
-    return _HEAD_START + _HEAD_START_PER_JOB * jobs.n
+    return _HEAD_START + HEAD_START_PER_JOB * jobs.n
+
+
+def _scale(jobs: Jobs) -> float:
+    return min(max(1, math.sqrt(min(jobs.m, jobs.n) / _MACHINES_IN_CACHE)), _MOST_SCALE)
 
 
 def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
     jobs, head_start = incumbent.jobs, _head_start(incumbent.jobs)
-    scale = min(max(1, math.sqrt(min(jobs.m, jobs.n) / _MACHINES_IN_CACHE)), _MOST_SCALE)
+    scale = _scale(jobs)
     return [
         Account(LocalSearch(incumbent, seed), share=scale**-2),
         Account(Resequencing(incumbent, seed), spent=head_start),
@@ -138,4 +147,5 @@ def _mcip_bounds(incumbent: Incumbent, seed: int) -> list[Account]:
 
 def _long_jobs(incumbent: Incumbent, steps: Callable[[Incumbent], list[Account]]) -> Account:
     """A run on them that goes on for long is one that can raise the bound, so it gets much."""
-    return Account(LongJobs(incumbent, steps), 3, _WAIT_FOR_LONG_JOBS * incumbent.jobs.n)
+    wait = _WAIT_FOR_LONG_JOBS * incumbent.jobs.n * _scale(incumbent.jobs) ** 2
+    return Account(LongJobs(incumbent, steps), 3, wait)

@@ -22,7 +22,7 @@ _PATIENCE, _LEAST_FAVOUR = 3e8, 0.25
 _WORK_OF_A_TURN = 200_000
 # A longer turn wastes less on starting, and keeps the other steps waiting.
 _SLICE = 2e7
-_SLICE_PER_JOB = 1500
+_SLICE_PER_JOB = 400
 # Beyond this many jobs, finishing a schedule would overrun a limit by more than so many seconds.
 _FEW_JOBS = 30_000
 _GRACE = 0.1

@@ -76,7 +76,7 @@ class Trials(Resumable):
         finally:
             self.guess = first_guess or self.guess
         self.control.check(3 * trial.work)
-        return Dived(trial.layout_of(dive.solution()), dive.size <= rows.bound)
+        return Dived(trial.layout_of(dive.take_solution()), dive.size <= rows.bound)
 
     def offer_schedule(self, layout: Layout) -> None:
         """Offer a restored schedule, with the best amounts for its split jobs."""
@@ -92,7 +92,8 @@ class Trials(Resumable):
             options |= {"prices": prices, "columns": columns, "seed": self.seed}
             outcome = _core.solve(program.model, self.control.limited(work=work), **options)
             if outcome.prices and not outcome.farkas:
-                prices, columns = _prices(outcome), [(k, x) for k, x, _ in outcome.mixture]
+                prices = _prices(outcome)
+                columns = [(k, x) for k, x, _ in outcome.mixture] or columns
                 if program.has_sizes:
                     self.guess = _core.Guess(program, prices, [x for k, x in columns if k == 0])
             yield outcome

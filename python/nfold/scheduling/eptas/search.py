@@ -42,6 +42,7 @@ _Shape: TypeAlias = Callable[[Fraction], Grid]  # the grid for each target
 _RELAXING, _ROUNDS = 5e8, 5
 _RELAXING_PER_OBJECT = 1e5
 _DIVING = 3e9
+_WORK_PER_SQUARED_ROW, _WORK_PER_JOB = 300, 20_000  # a low guess at what a finer level takes
 _MOST_PROBES = 10
 # In steps: how near a level's bound must come to its threshold, and how far off that may be.
 _TOLERANCE = 0.03
@@ -58,7 +59,7 @@ _SCOUTS_BIAS = 0.003
 # A sample has so many machines, or classes if those are fewer. Its threshold is seldom further off
 # than this, and after a bound from it, finer work waits so long for the first dive.
 _SAMPLE = 400
-_SAMPLES_ERROR = 0.001
+_SAMPLES_ERROR, _NEARLY_ALL = 0.0008, 0.99
 _MOST_TURNS_TO_WAIT = 30
 
 
@@ -71,7 +72,11 @@ class _Side(Trials):
         yield from level(rows)
         try:
             while True:
-                yield from level(rows := 2 * rows)
+                # A level cannot stop just anywhere, so the other steps get some of its work first.
+                rows *= 2
+                self.control.check(_WORK_PER_SQUARED_ROW * rows**2 + _WORK_PER_JOB * self.jobs.n)
+                yield True
+                yield from level(rows)
         except Stopped as stop:
             if stop.limit != "memory_limit":
                 raise
@@ -79,7 +84,6 @@ class _Side(Trials):
     def _shapes(self, rows: int, rounding: Rounding) -> Iterator[_Shape]:
         """The kinds of grid on one level, the cheapest first."""
         jobs, T = self.jobs, self.incumbent.bound
-        self.control.check(rows**2)  # so that levels on which nothing is tried do not race by
         detailed = partial(sized_grid, jobs, rows=rows, rounding=rounding)
         if is_mostly_large_classes(jobs):
             fluid = partial(detailed, job_rows=False)
@@ -100,11 +104,11 @@ class Bounding(_Side):
             yield from self._sample(every)
         elif self.jobs.m >= _MANY_MACHINES:
             yield from self._scout()
-        if self.start is not None:
+        if self.start is not None and every > 1:
+            yield from self._from_the_sample(self.start)
+        elif self.start is not None:
             self.incumbent.hint("relaxed", (self.start, self.guess))
             yield True
-        if self.start is not None and every > 1:
-            yield from self._below_the_sample(self.start)
         yield from self._levels(self._level, FIRST_ROWS)
 
     def _level(self, rows: int) -> Steps[None]:
@@ -134,14 +138,23 @@ class Bounding(_Side):
         threshold = (side.threshold or 0) * float(some.m / machines)
         self.start, self.guess = max(threshold, self._float(self.incumbent.bound)), side.guess
 
-    def _below_the_sample(self, threshold: float) -> Steps[None]:
-        """The sample's prices refute a little less at once. That may do for the first dive."""
-        incumbent = self.incumbent
-        T = min(target_near(incumbent, threshold * (1 - _SAMPLES_ERROR)), goal(incumbent))
-        if incumbent.bound <= T:
-            grid = next(self._shapes(FIRST_ROWS, "interpolate"))(T)
-            if not (yield from self._relax(grid, FIRST_ROWS, is_last=True))[0]:
-                return
+    def _from_the_sample(self, threshold: float) -> Steps[None]:
+        """The sample's prices are nearly the best, so one pass at them corrects its threshold.
+
+        They refute a little less at once, and that may do for the first dive.
+        """
+        incumbent, shape = self.incumbent, next(self._shapes(FIRST_ROWS, "interpolate"))
+        error, refuted = _SAMPLES_ERROR, False
+        while not refuted and error < _FIRST_STRIDE:
+            T = min(target_near(incumbent, threshold * (1 - error)), goal(incumbent))
+            refuted, excess = incumbent.bound > T, None
+            if not refuted:
+                refuted, excess = yield from self._relax(shape(T), FIRST_ROWS, roughly=True)
+            if excess is not None:
+                threshold = root([Probe(self._float(T), excess)]) or threshold
+            self.start, error = threshold, _STRIDE_GROWTH * error
+        incumbent.hint("relaxed", (threshold, self.guess))
+        yield True
         for _ in range(_MOST_TURNS_TO_WAIT):
             if "dived" in incumbent.hints:
                 return
@@ -200,7 +213,7 @@ class Bounding(_Side):
             yield from self._relax(shape(T), rows)
 
     def _relax(
-        self, grid: Grid, rows: int, is_last: bool = False
+        self, grid: Grid, rows: int, roughly: bool = False
     ) -> Steps[tuple[bool, float | None]]:
         """Whether T is refuted, and the excess if that is known."""
         try:
@@ -209,11 +222,15 @@ class Bounding(_Side):
             self.incumbent.offer_bound(grid.T, SOURCE, strict=True)
             return True, None
         # At the goal, it does not matter by how much T is refuted.
-        cutoff = trial.machines if is_last or goal(self.incumbent) <= grid.T else None
+        cutoff = trial.machines if goal(self.incumbent) <= grid.T else None
+        cutoff = int(trial.machines * _NEARLY_ALL) if roughly else cutoff
         work = (_RELAXING + _RELAXING_PER_OBJECT * len(trial.table)) * rows / FIRST_ROWS
         outcome = yield from self.solve(trial, work, _ROUNDS, method="relax", cutoff=cutoff)
-        needed = None if outcome.farkas else outcome.mixture_cost
-        return trial.refutes(outcome), None if needed is None else trial.excess(needed)
+        needed = outcome.mixture_cost
+        if roughly and outcome.price_bound is not None:
+            needed = outcome.price_bound / outcome.denominator
+        known = needed is not None and not outcome.farkas
+        return trial.refutes(outcome), trial.excess(needed or 0) if known else None
 
 
 class Diving(_Side):
@@ -238,20 +255,22 @@ class Diving(_Side):
         """Try targets from just above the threshold upwards, until the jobs fit."""
         incumbent = self.incumbent
         threshold, self.guess = incumbent.hints["relaxed"]
-        failed = max(threshold, self._float(incumbent.bound))
+        guess = max(threshold, self._float(incumbent.bound))
         stride, tried = max(float(incumbent.eps) / 8, _FIRST_DIVE / rows), None
+        guess *= 1 + stride
         for _ in range(_MOST_DIVES):
-            T = max(target_near(incumbent, failed * (1 + stride)), incumbent.bound)
+            T = max(target_near(incumbent, guess), incumbent.bound)
+            if tried is not None and tried >= T:  # whole targets can be further apart than a stride
+                T = tried + 1
             if incumbent.done or incumbent.makespan <= T * (1 + Fraction(1, 4 * rows)):
                 return
-            if tried == T:  # whole targets can be further apart than a stride
-                failed = self._float(T + 1)
-                continue
             dived, tried = (yield from self._dive_at(shape(T), rows)), T
             if dived.fits:
                 return
-            failed = self._float(T) * (1 + min(dived.excess / 2, _FIRST_STRIDE))
-            stride *= 1 if dived.excess else _STRIDE_GROWTH
+            # An excess says how much is missing. Without one it was the rounding that failed.
+            stride *= _STRIDE_GROWTH
+            step = min(dived.excess, _FIRST_STRIDE) + stride / 10 if dived.excess else stride
+            guess = self._float(T) * (1 + step)
 
     def _dive_at(self, grid: Grid, rows: int) -> Steps[Dived]:
         try:
@@ -308,5 +327,4 @@ class LayeredDiving(Diving):
         yield from super().run()
 
     def _shapes(self, rows: int, rounding: Rounding) -> Iterator[_Shape]:
-        self.control.check(rows**2)
         yield partial(layered_grid, rows=rows)

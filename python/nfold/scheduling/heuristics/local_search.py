@@ -11,8 +11,10 @@ from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.problem.jobs import Jobs
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.steps import Resumable
-from nfold.support.pacing import poll, reserve
+from nfold.support.pacing import reserve
 
+# The work for each job that annealing gets before the MCIP begins, if the goal is this near.
+HEAD_START_PER_JOB, _WITHIN_REACH = 1500, 0.02
 # A run of annealing that is too short is wasted, and one that is too long delays the answer.
 _FIRST_SWEEPS = 20
 _GROWTH = 2.3
@@ -23,8 +25,9 @@ _COLD = 0.0003
 _SQUEEZING_SWEEPS = 5
 # With more jobs than this, paths are as good as any order that annealing would find.
 _MOST_JOBS_TO_RESEQUENCE = 16
-# What tidying may take: this much work, and as much again for each 5,000 jobs.
-_TIDYING_WORK = 2e6
+# Tidying makes moves for this much work. Its passes take so much for each job, which must be little
+# beside the search or in itself, as it seldom saves a thousandth of many setups.
+_TIDYING, _TIDYING_PER_JOB, _LITTLE = 2e6, 1000, 1e7
 # The work for each job when a schedule is made exact and checked.
 _WORK_PER_JOB = 100
 # With this many jobs to a class, classes behave much like splittable jobs. A new schedule for those
@@ -72,6 +75,9 @@ class LocalSearch(_Polishing):
         annealer = _annealer(jobs, self.seed)
         for wrap in (False, True):
             self._offer(annealer.start_greedily(incumbent.bound, wrap, self.control), "greedy")
+            yield True
+        if incumbent.makespan > incumbent.target * (1 + _WITHIN_REACH):
+            self.control.check(HEAD_START_PER_JOB * jobs.n)  # the MCIP need not wait for annealing
             yield True
         sweeps, followed = float(_FIRST_SWEEPS), math.inf
         tries = 2 if jobs.n >= _JOBS_OF_A_FLUID * len(jobs.s) > _JOBS_OF_A_FLUID else 0
@@ -131,13 +137,13 @@ class Resequencing(Resumable):
             yield True
 
 
-def tidy_up(incumbent: Incumbent, control: _core.Control, seed: int) -> None:
+def tidy_up(incumbent: Incumbent, control: _core.Control, seed: int, searched: float) -> None:
     """Removes setups and splits that the best schedule can do without."""
     jobs, layout = incumbent.jobs, incumbent.layout
-    if layout.total_setup == int(jobs.s.sum()) and layout.core.pieces() == jobs.n:
+    if (passes := _TIDYING_PER_JOB * jobs.n) > _LITTLE + searched / 20:
         return
-    annealer = _annealer(jobs, seed)
-    annealer.start_from(layout.core, control)
-    annealer.search(control).tidy(control.limited(work=_TIDYING_WORK * (1 + jobs.n / 5000)))
-    poll()
-    incumbent.offer_schedule(Layout.of(annealer.best()), incumbent.schedule_source)
+    if layout.total_setup > int(jobs.s.sum()) or layout.core.pieces() > jobs.n:
+        annealer = _annealer(jobs, seed)
+        annealer.start_from(layout.core, control)
+        annealer.search(control).tidy(control.limited(work=_TIDYING + 0.4 * passes))
+        incumbent.offer_schedule(Layout.of(annealer.best()), incumbent.schedule_source)
