@@ -5,12 +5,14 @@
 #include <cassert>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <numeric>
 #include <queue>
 #include <utility>
 
 #include "scheduling/plans/orders.hpp"
+#include "support/memory.hpp"
 
 namespace nfold::scheduling {
 namespace {
@@ -24,29 +26,41 @@ using Loaded = std::pair<double, int>;  // a machine, after its load
 class Tournament {
  public:
   explicit Tournament(int machines)
-      : leaves_(std::bit_ceil(1u * machines)), load_(2 * leaves_, HUGE_VAL), winner_(2 * leaves_) {
+      : leaves_(std::bit_ceil(1u * machines)),
+        load_(2 * leaves_, bits_of(HUGE_VAL)),
+        winner_(2 * leaves_) {
     std::fill_n(load_.begin() + leaves_, machines, 0);
     std::iota(winner_.begin() + leaves_, winner_.end(), 0);
     for (unsigned k = leaves_; --k > 0;) load_[k] = load_[2 * k], winner_[k] = winner_[2 * k];
   }
 
-  int lightest() const { return winner_[1]; }
+  int lightest() const { return static_cast<int>(winner_[1]); }
 
   // Returns the new load of what was the lightest machine.
   double add(double work) {
-    unsigned k = leaves_ + winner_[1];
-    const double result = load_[k] += work;
-    for (double least = result; k > 1; k /= 2) {
-      winner_[k / 2] = winner_[(k & ~1u) + (load_[k | 1] < load_[k & ~1u])];
-      load_[k / 2] = least = std::min(least, load_[k ^ 1]);
+    double result;
+    std::memcpy(&result, &load_[1], sizeof result);
+    std::uint64_t least = bits_of(result += work);
+    unsigned winner = winner_[1];
+    for (unsigned k = leaves_ + winner; load_[k] = least, winner_[k] = winner, k > 1; k /= 2) {
+      const unsigned other_wins = load_[k ^ 1] < least + (k & 1);
+      winner ^= (winner ^ winner_[k ^ 1]) & -other_wins;
+      least = std::min(least, load_[k ^ 1]);
     }
     return result;
   }
 
  private:
+  // Doubles from +0 up are in the order of their bits.
+  static std::uint64_t bits_of(double load) {
+    std::uint64_t bits;
+    std::memcpy(&bits, &load, sizeof bits);
+    return bits;
+  }
+
   unsigned leaves_;
-  std::vector<double> load_;
-  std::vector<int> winner_;
+  std::vector<std::uint64_t> load_;
+  std::vector<unsigned> winner_;
 };
 
 // The machines on which each class has been, in a small hash table for each.
@@ -86,9 +100,11 @@ std::vector<int> in_order_of(const WholeJobs& jobs, double setup_weight, double&
   Visited visited(jobs);
   std::vector<char> is_begun(jobs.setup.size());
   std::vector<int> machine(keys.size());
-  for (const int j : ascending(keys)) {
+  const std::vector<int> order = ascending(keys);
+  for (std::size_t k = 0; k < order.size(); ++k) {
     control.tick(kWorkPerJob);
-    const int group = jobs.group[j];
+    const int j = order[k], group = jobs.group[j], ahead = order[std::min(k + 8, order.size() - 1)];
+    prefetch(&jobs.work[ahead]), prefetch(&jobs.group[ahead]);
     const double setup = visited.insert(group, machine[j] = loads.lightest()) * jobs.setup[group];
     if (std::exchange(is_begun[group], true)) spare -= setup;
     makespan = std::max(makespan, loads.add(jobs.work[j] + setup));

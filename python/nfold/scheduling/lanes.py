@@ -47,6 +47,7 @@ class _Lane:
         self.unseen: deque[_Find] = deque()  # by this lane
         self.unmerged: deque[_Find] = deque()  # into the run's incumbent
         self.running: Future[_Find] | None = None
+        self.thread = ThreadPoolExecutor(1)  # always the same, whose heap it then uses again
         self.limit: Limit | None = None  # that has ended this lane
 
     @property
@@ -107,12 +108,12 @@ class _Lanes:
         self._pairs = ((first, second), (second, first))
         self._merged, self._last = 0.0, math.inf  # times on the lanes' clocks
 
-    def run(self, pool: ThreadPoolExecutor | None, endless: bool) -> StoppedBy:
+    def run(self, threaded: bool, endless: bool) -> StoppedBy:
         lanes = self._pairs[0]
         while not (end := self._merge(endless)):
             if all(lane.is_idle for lane in lanes):
                 return lanes[0].limit or lanes[1].limit or "memory_limit"
-            if not self._start_turns(pool):
+            if not self._start_turns(threaded):
                 running = [lane.running for lane in lanes if lane.running]
                 wait(running, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED)
             self._collect()
@@ -126,16 +127,18 @@ class _Lanes:
         for lane in self._pairs[0]:
             lane.pace.grace = 0
             lane.control.cancel()
+        for lane in self._pairs[0]:
+            lane.thread.shutdown()
 
-    def _start_turns(self, pool: ThreadPoolExecutor | None) -> bool:
+    def _start_turns(self, threaded: bool) -> bool:
         """True if a whole turn was taken on this thread."""
         for lane, other in sorted(self._pairs, key=lambda pair: pair[0].clock):
             if lane.running or not lane.catch_up(other):
                 continue
-            if pool is None or other.is_idle or lane.clock + other.clock < _WORK_BEFORE_THREADS:
+            if not threaded or other.is_idle or lane.clock + other.clock < _WORK_BEFORE_THREADS:
                 lane.post(lane.take_turn(), other)
                 return True
-            lane.running = pool.submit(lane.take_turn)
+            lane.running = lane.thread.submit(lane.take_turn)
         return False
 
     def _collect(self, all_of_them: bool = False) -> None:
@@ -172,11 +175,10 @@ def side_by_side(
     only as much work again as it has had.
     """
     lanes = _Lanes(incumbent, control, plans)
-    with ThreadPoolExecutor(2) as pool:
-        try:
-            return lanes.run(pool if threads > 1 and _has_room_for_threads() else None, endless)
-        finally:
-            lanes.cancel()
+    try:
+        return lanes.run(threads > 1 and _has_room_for_threads(), endless)
+    finally:
+        lanes.cancel()
 
 
 def _has_room_for_threads() -> bool:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 
 from nfold import _core
 from nfold.scheduling.bounds.combinatorial import quick_bounds
@@ -26,7 +27,7 @@ from nfold.scheduling.lanes import Plan, side_by_side
 from nfold.scheduling.long_jobs import LongJobs
 from nfold.scheduling.problem.jobs import Jobs
 from nfold.scheduling.problem.schedule import StoppedBy
-from nfold.scheduling.steps import Account
+from nfold.scheduling.steps import Account, Resumable
 from nfold.support.control import Run
 from nfold.support.pacing import Stopped, poll
 
@@ -43,6 +44,8 @@ _WAIT_FOR_LAYERED_DIVES = 3e5
 # The time line and the long jobs are seldom needed, and wait for this much work for each job.
 _WAIT_FOR_LAYERS = 1e5
 _WAIT_FOR_LONG_JOBS = 5e4
+# With more jobs than this, the quick bounds that sort them wait for a greedy schedule.
+_JOBS_TO_SORT, _BOUNDS_WITHOUT_SORTING = 10_000, 3
 # What tidying may take once a limit has ended the search.
 _SECONDS_TO_TIDY = 0.05
 
@@ -60,14 +63,16 @@ def by_eptas(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
 
 def by_all_steps(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
     control, seed = run.control, run.seed
-    _offer_quick_bounds(incumbent)
+    are_many = incumbent.jobs.n > _JOBS_TO_SORT
+    _offer_quick_bounds(incumbent, _BOUNDS_WITHOUT_SORTING if are_many else None)
 
     def steps(part: Incumbent) -> list[Account]:
         _offer_quick_bounds(part)
         return _schedules(part, seed) + _bounds(part, seed, _head_start(part.jobs))
 
     def bounds(view: Incumbent) -> list[Account]:
-        return [*_bounds(view, seed, 0), _long_jobs(view, steps)]
+        first = [Account(_QuickBounds(view))] if are_many else []
+        return [*first, *_bounds(view, seed, 0), _long_jobs(view, steps)]
 
     plans: list[Plan] = [(partial(_schedules, seed=seed), 0), (bounds, _head_start(incumbent.jobs))]
     stopped_by = side_by_side(incumbent, control, plans, run.threads, endless)
@@ -79,12 +84,18 @@ def by_all_steps(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
     return stopped_by
 
 
-def _offer_quick_bounds(incumbent: Incumbent) -> None:
-    for bound in quick_bounds(incumbent.jobs):
+def _offer_quick_bounds(incumbent: Incumbent, most: int | None = None) -> None:
+    for bound in islice(quick_bounds(incumbent.jobs), most):
         incumbent.offer_bound(*bound)
         if incumbent.makespan == incumbent.bound:
             break
         poll()
+
+
+class _QuickBounds(Resumable):
+    def run(self) -> Iterator[bool]:
+        _offer_quick_bounds(self.incumbent)
+        yield True
 
 
 def _head_start(jobs: Jobs) -> float:
@@ -101,7 +112,7 @@ def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
     return [
         Account(LocalSearch(incumbent, seed), share=scale**-2),
         Account(Resequencing(incumbent, seed), spent=head_start),
-        Account(Negotiation(incumbent, seed), spent=2 * head_start),
+        Account(Negotiation(incumbent, seed), share=scale**-2, spent=2 * head_start * scale**2),
         Account(Diving(incumbent, seed), share=0.5 * scale, spent=4 * head_start / scale**2),
         Account(TreeDive(incumbent, seed), share=0.7),
         Account(Refinement(incumbent, seed), share=2),
