@@ -11,7 +11,7 @@ from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.problem.feasibility import check_layout
 from nfold.scheduling.problem.layout import Layout
 from nfold.support.control import Run
-from nfold.support.pacing import limit_reached, poll
+from nfold.support.pacing import Stopped, limit_reached, poll
 
 # The work spent on a better schedule once the goal is met. More parts would not get one sweep.
 _POLISH, _MOST_PARTS_TO_POLISH = 1e7, 2000
@@ -29,7 +29,10 @@ class Finisher:
         self._incumbent, self._run = incumbent, run
         self._plain: Fraction | None = None  # that rule's makespan
         if incumbent.jobs.n <= _JOBS_AT_ONCE:
-            self._offer_plain_schedule(_core.Control())
+            try:
+                self._offer_plain_schedule(_core.Control())
+            except Stopped:  # only Ctrl-C can do that
+                run.interrupt()
 
     def _offer_plain_schedule(self, control: _core.Control) -> None:
         incumbent = self._incumbent
