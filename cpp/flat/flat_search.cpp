@@ -8,6 +8,20 @@ namespace {
 // A new start pays if fewer than this share of the variables are left.
 constexpr double kShareLeft = 0.8;
 
+// No variable can go further from its cheaper bound than the ceiling pays for.
+bool narrow_to_ceiling(Domain& domain, const Integer& ceiling) {
+  const Flat& flat = domain.flat();
+  const Integer room = ceiling - lowest_cost(flat);
+  for (int k = 0; k < flat.width() && room.sign() >= 0; ++k) {
+    const Integer size = magnitude(flat.cost[k]);
+    if (size * (flat.upper[k] - flat.lower[k]) <= room) continue;
+    const Int steps = floor_div(room, size).narrow();
+    flat.cost[k].sign() > 0 ? domain.narrow(k, -kNoBound, flat.lower[k] + steps)
+                            : domain.narrow(k, flat.upper[k] - steps, kNoBound);
+  }
+  return room.sign() >= 0;
+}
+
 }  // namespace
 
 FlatSearch::FlatSearch(const Flat& flat, const Integer& ceiling, const Settings& settings,
@@ -43,7 +57,7 @@ void FlatSearch::prepare(const Flat& given, Integer ceiling, const Settings& set
   if (witness && given.cost_of(*witness) > ceiling) witness.reset();
   assert(!witness || given.contains(*witness));
   Domain first(given);
-  bool is_open = first.propagate(control) && reduce(first, ceiling, witness, control);
+  bool is_open = narrow_to_ceiling(first, ceiling) && first.propagate(control) && reduce(first, ceiling, witness, control);
   for (bool cuts = settings.cuts, is_first = true; is_open; is_first = false) {
     Flat& flat = chain_.back().flat;
     std::unique_ptr<Bounder> bounder;

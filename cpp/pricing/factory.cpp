@@ -7,6 +7,7 @@
 
 #include "pricing/diagrams/diagram.hpp"
 #include "pricing/diagrams/vertices.hpp"
+#include "pricing/flow.hpp"
 #include "pricing/graver_oracle.hpp"
 #include "pricing/knapsacks/knapsack.hpp"
 #include "pricing/knapsacks/packing_rows.hpp"
@@ -191,6 +192,7 @@ Attempt OracleFactory::choose(Region region, double bytes) {
     return quicker.settles() ? quicker : attempt;
   }
   if (settles(tabulate(region, kMediumTable)) || settles(diagram(kSmallDiagram))) return attempt;
+  if (is_long && settles(try_flow(region, control_))) return attempt;
   if (range >= kWideRange && settles(draw(region, kMediumDiagram, bytes, true))) return attempt;
   if ((!is_long || range >= kWideRange) && settles(walk(region, kQuickGraver))) return attempt;
   if (settles(tabulate(region, cells))) return attempt;
@@ -286,6 +288,7 @@ OraclePtr OracleFactory::narrow(const Oracle& oracle, Region region) {
     return listed->within(std::move(region)).oracle;
   }
   Attempt attempt = narrow_diagram(oracle, region, control_);
+  if (oracle.kind() == OracleKind::flow) attempt = try_flow(region, control_);
   if (oracle.kind() == OracleKind::branching) attempt = last_resort_(region, control_);
   if (attempt.settles()) return attempt.oracle;
   if (const auto& graver = experience_of(region.shape).graver;

@@ -105,7 +105,7 @@ void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
   Goal goal = goal_at_root(run);
   if (!dives) goal.enough = run.incumbent.targets().enough;
   auto generation = generation_at(run.whole, start, goal, run.context);
-  const Verdict verdict = generation->run(goal);
+  const Verdict verdict = generation->lagrangian().exceeds(goal.cutoff) ? Verdict::cut_off : generation->run(goal);
   if (verdict == Verdict::stalled || verdict == Verdict::unbounded) {
     const Relaxation exact = relax(run.whole, start, goal, run.context);
     if (take_verdict(run, exact.verdict, exact.lagrangian, exact.mixture)) {
@@ -167,9 +167,11 @@ void PricedSolver::play() {
   const double shortest =
       std::max(kShortestRound, 30.0 * static_cast<double>(run_.whole.start.back()));
   const double so_far = root_work_ + others_work_;
-  portfolio_.play(std::max(shortest, std::min(kRoundShare * so_far, kLongestRound)), so_far);
+  const double work = std::max(shortest, std::min(kRoundShare * so_far, kLongestRound));
+  portfolio_.play(work, so_far);
   others_work_ += control.work() - began;
-  others_credit_ -= control.work() - began;
+  // What a search saves up for a later turn is not the others' to spend.
+  others_credit_ -= std::max(work, control.work() - began);
 }
 
 // Called after each pass. The relaxation is weighed like any search, by what it has gained.

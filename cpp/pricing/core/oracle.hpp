@@ -52,10 +52,10 @@ struct Step {
   Int room;
 };
 
-enum class OracleKind { list, knapsack, path, diagram, vertices, graver, branching, nested };
+enum class OracleKind { list, knapsack, path, diagram, vertices, graver, flow, branching, nested };
 constexpr const char* kOracleNames[] = {
     "list",           "knapsack table", "path table",       "diagram",
-    "vertex diagram", "Graver walk",    "branch and bound", "nested solve"};
+    "vertex diagram", "Graver walk", "network flow", "branch and bound", "nested solve"};
 
 class Oracle {
  public:

@@ -39,7 +39,8 @@ Int MultiPacker::weigh(const std::vector<double>& weights) {
   ranges::sort(lists_, [&](int a, int b) {
     const Wide left = Wide{pieces_[a].profit} * pieces_[b].size,
                right = Wide{pieces_[b].profit} * pieces_[a].size;
-    return left != right ? left > right : a < b;
+    if (left != right) return left > right;
+    return pieces_[a].profit != pieces_[b].profit ? pieces_[a].profit > pieces_[b].profit : a < b;
   });
   work_ += std::ssize(lists_) * (25 + std::ssize(room_));
   return linear_bound(0, lists_.size());
@@ -64,18 +65,35 @@ Int MultiPacker::linear_bound(std::size_t first, std::size_t end, std::vector<do
   return profit;
 }
 
+// Bounds each end of the last list by cliques, and returns the bound on all of it.
+Int MultiPacker::cover(std::size_t first) {
+  covers_.resize(lists_.size());
+  cliques_.clear();
+  Int total = 0;
+  for (std::size_t at = lists_.size(); at-- > first;) {
+    const Packer::Piece& piece = pieces_[lists_[at]];
+    covers_[at] = total += cliques_.add(*conflicts_, piece.item, piece.profit);
+    work_ += 10 + static_cast<Int>(cliques_.size());
+  }
+  return total;
+}
+
 void MultiPacker::search(std::size_t first, Int profit) {
   if (profit > best_profit_) best_profit_ = profit, best_ = taken_;
   const std::size_t end = lists_.size();
+  if (uses_cliques_) cover(first);
   for (std::size_t at = first; at < end; ++at) {
     // The first way down is always finished.
     if (at > first && static_cast<double>(work_) > patience_) return;
+    if (uses_cliques_ && profit + covers_[at] <= best_profit_) return;
     if (profit + linear_bound(at, end) <= best_profit_) return;
     const int piece = lists_[at];
     take(piece, 1);
     taken_.push_back(piece);
     for (std::size_t later = at + 1; later < end; ++later) {
-      if (const int other = lists_[later]; fits(other)) lists_.push_back(other);
+      const int other = lists_[later];
+      if (conflicts_ && conflicts_->between(pieces_[piece].item, pieces_[other].item)) continue;
+      if (fits(other)) lists_.push_back(other);
     }
     work_ += 30 + static_cast<Int>((end - at) * (1 + room_.size()) / 2);
     search(end, profit + pieces_[piece].profit);
@@ -85,7 +103,8 @@ void MultiPacker::search(std::size_t first, Int profit) {
   }
 }
 
-Packer::Answer MultiPacker::solve(std::span<const Int> capacities, double patience) {
+Packer::Answer MultiPacker::solve(std::span<const Int> capacities, double patience, const Conflicts* conflicts) {
+  conflicts_ = conflicts;
   room_.assign(capacities.begin(), capacities.end());
   patience_ = patience;
   work_ = best_profit_ = 0;
@@ -98,14 +117,18 @@ Packer::Answer MultiPacker::solve(std::span<const Int> capacities, double patien
   std::vector<double> weights(room_.size(), 1.0 / static_cast<double>(room_.size())),
       best = weights, use;
   Int most = kNoBound;
-  for (int round = 0; round < kWeighings; ++round) {
+  for (int round = 0; room_.size() > 1 && round < kWeighings; ++round) {
     if (const Int bound = weigh(weights); bound < most) most = bound, best = weights;
     use.assign(room_.size(), 0);
     linear_bound(0, lists_.size(), &use);
     for (std::size_t row = 0; row < room_.size(); ++row)
       weights[row] *= std::clamp(use[row] / (static_cast<double>(room_[row]) + 1), 0.5, 1.5);
   }
-  weigh(best);
+  most = std::min(most, weigh(best));
+  // Cliques take longer, and are no use if they start far behind.
+  const Int covered = conflicts ? cover(0) : kNoBound;
+  uses_cliques_ = covered / 2 < most;
+  most = std::min(most, covered);
   search(0, 0);
   for (const int piece : best_) pieces_[piece].is_taken = true;
   return {best_profit_, static_cast<double>(work_) > patience_ ? most : best_profit_, work_};

@@ -7,7 +7,7 @@
 namespace nfold {
 namespace {
 
-constexpr int kMostRows = 12;      // beyond them the LP bounds better
+constexpr std::size_t kMostCapacities = 32;  // beyond them the LP bounds better
 constexpr int kMostPieces = 3000;  // a search with several rows keeps a list of them at each depth
 
 // Further points come from the items that the earlier ones leave, while they are nearly as good.
@@ -16,34 +16,81 @@ constexpr double kPatienceForOthers = 1e4, kShareOfProfit = 0.9;
 
 }  // namespace
 
-std::optional<PackingRows> PackingRows::of(const Region& region) {
-  if (region.rows() == 0 || region.rows() > kMostRows ||
-      ranges::count(region.shape->sense, Sense::equal) > 0)
-    return {};
-  PackingRows rows;
+// `room` receives what each row has left at the base. False if that is no point, or a variable has
+// no bound at which it takes least room.
+bool PackingRows::find_items(const Region& region, std::vector<Int>& room) {
   const auto sign = [&](int row) { return -static_cast<int>(region.sense(row)); };
-  for (int row = 0; row < region.rows(); ++row)
-    rows.capacities_.push_back(sign(row) * region.b2[row]);
-  rows.base_ = region.lower;
+  for (int row = 0; row < region.rows(); ++row) room.push_back(sign(row) * region.b2[row]);
+  base_ = region.lower;
   for (int k = 0; k < region.width(); ++k) {
     Item item{k, 0, region.upper[k] - region.lower[k]};
     for (const auto& [row, value] : region.A2().column(k)) {
       const int direction = sign(row) * value > 0 ? 1 : -1;
-      if (std::exchange(item.direction, direction) == -direction && item.most > 0) return {};
+      if (std::exchange(item.direction, direction) == -direction && item.most > 0) return false;
     }
-    if (item.direction < 0) rows.base_[k] = region.upper[k];
-    if (item.most > 0) rows.items_.push_back(item);
-    rows.sizes_.resize(rows.items_.size() * region.rows());
-    for (const auto& [row, value] : region.A2().column(k)) {
-      rows.capacities_[row] -= sign(row) * value * rows.base_[k];
-      if (item.most > 0) rows.sizes_[rows.sizes_.size() - region.rows() + row] = magnitude(value);
+    if (item.direction < 0) base_[k] = region.upper[k];
+    if (item.most > 0) items_.push_back(item);
+    for (const auto& [row, value] : region.A2().column(k)) room[row] -= sign(row) * value * base_[k];
+  }
+  if (*ranges::min_element(room) < 0) return false;
+  for (Item& item : items_) {
+    for (const auto& [row, value] : region.A2().column(item.variable))
+      item.most = std::min(item.most, room[row] / magnitude(value));
+  }
+  std::erase_if(items_, [](const Item& item) { return item.most == 0; });
+  return true;
+}
+
+// Into capacities, conflicts, and rows that always hold. False if there are too many capacities.
+bool PackingRows::sort_rows(const Region& region, const std::vector<Int>& room) {
+  struct Row {
+    std::vector<int> items;
+    Int all = 0, least = kLargest, second = kLargest;  // of their sizes
+    int place = -1;
+  };
+  std::vector<Row> rows(region.rows());
+  for (int i = 0; i < std::ssize(items_); ++i) {
+    for (const auto& [index, value] : region.A2().column(items_[i].variable)) {
+      Row& row = rows[index];
+      const Int size = magnitude(value);
+      row.items.push_back(i);
+      row.all += size * items_[i].most;
+      for (Int unit = 0; unit < std::min<Int>(2, items_[i].most); ++unit) {
+        row.second = std::min(row.second, std::max(size, row.least));
+        row.least = std::min(row.least, size);
+      }
     }
   }
+  for (int index = 0; index < region.rows(); ++index) {
+    Row& row = rows[index];
+    if (region.rows() > 1 && row.all <= room[index]) continue;
+    if (region.rows() > 1 && row.least + row.second > room[index]) {
+      if (!conflicts_) conflicts_.emplace(static_cast<int>(items_.size()));
+      conflicts_->add_clique(row.items);
+      continue;
+    }
+    row.place = static_cast<int>(capacities_.size());
+    capacities_.push_back(room[index]);
+  }
+  if (capacities_.size() > kMostCapacities) return false;
+  sizes_.resize(items_.size() * capacities_.size());
+  for (std::size_t i = 0; i < items_.size(); ++i) {
+    for (const auto& [index, value] : region.A2().column(items_[i].variable)) {
+      if (rows[index].place >= 0) sizes_[i * capacities_.size() + rows[index].place] = magnitude(value);
+    }
+  }
+  return true;
+}
+
+std::optional<PackingRows> PackingRows::of(const Region& region) {
+  if (region.rows() == 0 || ranges::count(region.shape->sense, Sense::equal) > 0) return {};
+  PackingRows rows;
+  std::vector<Int> room;
+  if (!rows.find_items(region, room)) return {};
   int pieces = 0;
   for (const Item& item : rows.items_)
     pieces += static_cast<int>(std::bit_width(static_cast<std::uint64_t>(item.most)));
-  if (*ranges::min_element(rows.capacities_) < 0 || (region.rows() > 1 && pieces > kMostPieces))
-    return {};
+  if ((region.rows() > 1 && pieces > kMostPieces) || !rows.sort_rows(region, room)) return {};
   return rows;
 }
 
@@ -74,7 +121,7 @@ Minimum<double> PackingRows::minimize_by(const Objective<double>& objective, std
       answer = packer.solve(capacities_[0], limit);
     } else {
       for (const int i : useful) packer.add(i, profit(i), sizes(i), items_[i].most);
-      answer = packer.solve(capacities_, limit);
+      answer = packer.solve(capacities_, limit, conflicts_ ? &*conflicts_ : nullptr);
     }
     best = start;
     for (const Packer::Piece& piece : packer.pieces()) {
@@ -102,7 +149,7 @@ Minimum<double> PackingRows::minimize_by(const Objective<double>& objective, std
 
 Minimum<double> PackingRows::minimize(const Objective<double>& objective, std::span<Int> x,
                                       std::vector<Point>* others, double patience) const {
-  return capacities_.size() == 1 ? minimize_by<Packer>(objective, x, others, patience)
+  return capacities_.size() == 1 && !conflicts_ ? minimize_by<Packer>(objective, x, others, patience)
                                  : minimize_by<MultiPacker>(objective, x, others, patience);
 }
 
