@@ -16,6 +16,8 @@ constexpr double kFloatTolerance = 1e-6;
 // A plunge ends after this many nodes more than twice the bricks, so that none goes on for ever.
 constexpr int kPlungeLength = 32;
 
+constexpr std::size_t kLeastSharedNodes = 32;
+
 constexpr int kTurnsInPlunge = 2;
 constexpr std::size_t kColumnsPerRow = 2;  // that a child inherits
 
@@ -29,7 +31,7 @@ constexpr auto kIsLater = [](const auto& a, const auto& b) {
 
 }  // namespace
 
-BranchAndPrice::BranchAndPrice(Run& run, const Relaxation& root)
+BranchAndPrice::BranchAndPrice(Run& run, const Relaxation& root, bool is_partner)
     : whole_(run.whole),
       root_(root),
       factory_(run.factory),
@@ -38,6 +40,7 @@ BranchAndPrice::BranchAndPrice(Run& run, const Relaxation& root)
       witness_(run.witness),
       nodes_(run.statistics.nodes),
       is_branched_(whole_.size()) {
+  if (is_partner) return;
   auto start = std::make_shared<WarmStart>(WarmStart{root.lagrangian.prices, root.mixture});
   start->columns.insert(start->columns.end(), root.columns.begin(), root.columns.end());
   push({nullptr, *root.lagrangian.bound(), root.objective, std::move(start)});
@@ -307,7 +310,7 @@ void BranchAndPrice::advance() {
   std::move(next.rbegin(), next.rend(), std::back_inserter(plunge_));
 
   // With memory short, a node's whole subtree is searched depth first.
-  const double most_nodes = context_.control.memory_bytes() / 4 / bytes_per_node_;
+  const double most_nodes = context_.control.memory_bytes() / (is_shared_ ? 8 : 4) / bytes_per_node_;
   if (static_cast<double>(open_.size() + plunge_.size()) > most_nodes)
     throw Stopped{Stop::memory_limit};
   if (static_cast<double>(open_.size()) > most_nodes / 2) return;
@@ -318,13 +321,41 @@ void BranchAndPrice::advance() {
   for (Node& left : std::exchange(plunge_, {})) push(std::move(left));
 }
 
+void BranchAndPrice::prove(const std::optional<Integer>& least) {
+  least ? incumbent_.prove(*least, "branching") : incumbent_.prove_exhausted("branching");
+}
+
 void BranchAndPrice::run(double work) {
   const double end = context_.control.work() + work;
-  while (!incumbent_.is_done() && context_.control.work() < end) {
+  while (!incumbent_.is_done() && !is_idle() && context_.control.work() < end) {
     advance();
-    const std::optional<Integer> least = bound();
-    least ? incumbent_.prove(*least, "branching") : incumbent_.prove_exhausted("branching");
+    if (!is_shared_) prove(bound());
   }
+}
+
+bool BranchAndPrice::is_worth_sharing() const { return open_.size() >= kLeastSharedNodes; }
+
+void BranchAndPrice::share_with(BranchAndPrice& other) {
+  std::vector<Node> nodes = std::exchange(open_, {});
+  ranges::move(std::exchange(other.open_, {}), std::back_inserter(nodes));
+  std::erase_if(nodes, [&](const Node& node) { return is_closed(node.bound); });
+  ranges::stable_sort(nodes, [](const Node& a, const Node& b) { return kIsLater(b, a); });
+  // In this order, each list is a heap.
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    (i % 2 ? open_ : other.open_).push_back(std::move(nodes[i]));
+  if (is_branched_ != other.is_branched_) {
+    for (int i = 0; i < whole_.size(); ++i)
+      is_branched_[i] = other.is_branched_[i] = is_branched_[i] || other.is_branched_[i];
+    core_ = other.core_ = {};
+  }
+  pseudo_costs_.share_with(other.pseudo_costs_);
+  made_ = other.made_ = std::max(made_, other.made_);
+  bytes_per_node_ = other.bytes_per_node_ = std::max(bytes_per_node_, other.bytes_per_node_);
+  is_shared_ = other.is_shared_ = true;
+  factory_.let_go();
+  other.factory_.let_go();
+  const std::optional<Integer> own = bound(), others = other.bound();
+  prove(own && others ? std::min(own, others) : own ? own : others);
 }
 
 }  // namespace nfold

@@ -12,7 +12,13 @@ namespace nfold {
 class BranchAndPrice {
  public:
   // `root` is the solved relaxation of the run's problem.
-  BranchAndPrice(Run& run, const Relaxation& root);
+  // A partner has no nodes until it shares another's.
+  BranchAndPrice(Run& run, const Relaxation& root, bool is_partner = false);
+
+  // Deals the waiting nodes of both trees evenly. From then on only this proves their bound.
+  void share_with(BranchAndPrice& other);
+  bool is_idle() const { return open_.empty() && plunge_.empty(); }
+  bool is_worth_sharing() const;
 
   // Goes on for about so much work, or until the incumbent is done.
   void run(double work);
@@ -63,6 +69,7 @@ class BranchAndPrice {
   void push(Node node);
   Node pop();
   void advance();
+  void prove(const std::optional<Integer>& least);
 
   const Problem& whole_;
   const Relaxation& root_;
@@ -80,6 +87,7 @@ class BranchAndPrice {
 
   std::vector<Node> open_;    // a heap
   std::vector<Node> plunge_;  // a stack, which goes first
+  bool is_shared_ = false;
   int plunge_length_ = 0, plunge_turns_ = 0;
   PseudoCosts pseudo_costs_;
   Int made_ = 0;

@@ -63,6 +63,9 @@ class Deepening : public Search {
     }
   }
 
+  bool takes_partner() const override { return true; }
+  std::unique_ptr<Search> make_partner(Run& run) override;
+
   void meet() override {
     if (!question.search) return;
     work_ += std::exchange(partners_work, 0);
@@ -201,14 +204,14 @@ class Partner : public Search {
   Deepening& leader_;
 };
 
+std::unique_ptr<Search> Deepening::make_partner(Run& run) {
+  return std::make_unique<Partner>(run, *this);
+}
+
 }  // namespace
 
 std::unique_ptr<Search> deepening(Run& run, FlatSearch::Relaxing relaxing) {
   return std::make_unique<Deepening>(run, relaxing);
-}
-
-std::unique_ptr<Search> partner_of(Search& deepening, Run& run) {
-  return std::make_unique<Partner>(run, static_cast<Deepening&>(deepening));
 }
 
 }  // namespace nfold

@@ -8,8 +8,6 @@
 
 namespace nfold {
 
-// Two searches that share one tree. The first leads, and both must outlive each other's use.
 std::unique_ptr<Search> deepening(Run& run, FlatSearch::Relaxing relaxing);
-std::unique_ptr<Search> partner_of(Search& deepening, Run& run);
 
 }  // namespace nfold

@@ -94,6 +94,14 @@ void PseudoCosts::record(const Key& key, double distance, double gain) {
   }
 }
 
+void PseudoCosts::share_with(PseudoCosts& other) {
+  for (const auto& [key, theirs] : other.means_) {
+    if (Mean& own = means_[key]; own.count < theirs.count) own = theirs;
+  }
+  if (overall_.count < other.overall_.count) overall_ = other.overall_;
+  other = *this;
+}
+
 int PseudoCosts::observations(const Key& key) const {
   const auto found = means_.find(key);
   return found == means_.end() ? 0 : found->second.count;

@@ -31,6 +31,9 @@ class PseudoCosts {
   int observations(const Key& key) const;
   double expected_gain(const Key& key, double distance) const;
 
+  // For each key, both keep the record that has more gains.
+  void share_with(PseudoCosts& other);
+
  private:
   struct Mean {
     double sum = 0;

@@ -61,6 +61,11 @@ SumSearch::SumSearch(Run& run, const Relaxation& root, Solver solver)
 void SumSearch::choose_core() {
   const Problem& whole = run_.whole;
   const Lagrangian& lagrangian = root_.lagrangian;
+  // A core that ends below the bound can show nothing.
+  const double reach =
+      (*run_.incumbent.bound() * lagrangian.prices.denominator - lagrangian.total).approximate();
+  core_size_ = std::max<std::size_t>(
+      core_size_, ranges::count_if(lagrangian.margin, [&](double own) { return own <= reach; }));
   double threshold = HUGE_VAL;
   if (core_size_ < lagrangian.margin.size()) {
     std::vector<double> sorted = lagrangian.margin;
@@ -195,7 +200,6 @@ bool SumSearch::run(double work) {
   Incumbent& incumbent = run_.incumbent;
   Control& control = run_.context.control;
   for (const double end = control.work() + work; !incumbent.is_done();) {
-    // A core that ends below the bound can show nothing.
     while (open_.empty() || (core_limit_ && *core_limit_ < *incumbent.bound())) choose_core();
     if (static_cast<double>(open_.size() * (8 * core_.start.back() + 1000)) >
         control.memory_bytes() / 8)

@@ -16,6 +16,9 @@ class SumSearch {
   // Goes on for about so much work. Returns false if it does not apply, or has no room to go on.
   bool run(double work);
 
+  // Then its tree is small.
+  bool has_few_forms() const { return forms_.size() <= 3; }
+
  private:
   // The first forms have these values; the last of them may be only a limit.
   struct Node {

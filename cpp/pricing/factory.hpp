@@ -31,6 +31,11 @@ class OracleFactory {
   // The same for any narrower bounds.
   OraclePtr narrow(const Oracle& oracle, Region region);
 
+  // No oracle that was made so far is changed by a later one, so another thread may use them.
+  void let_go() {
+    for (auto& known : experience_) known.second.last_table = nullptr;
+  }
+
   OraclePtr make(Region region);
 
  private:

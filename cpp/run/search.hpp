@@ -10,6 +10,9 @@ class Search {
  public:
   static constexpr double kResting = Control::kNoLimit;
 
+  // A search that often ends the run may take this much in its first turn, while it gains.
+  static constexpr double kHeadStart = 1e7;
+
   explicit Search(Run& run) : run_(run) {}
   virtual ~Search() = default;
 
@@ -18,6 +21,10 @@ class Search {
 
   // Goes on for about so much work, or until the incumbent is done.
   virtual void run(double work) = 0;
+
+  // A second search that can take over part of this one's work, on another thread.
+  virtual bool takes_partner() const { return false; }
+  virtual std::unique_ptr<Search> make_partner(Run&) { return nullptr; }
 
   // Called between rounds, while no search runs.
   virtual void meet() {}

@@ -18,7 +18,9 @@ using Role = Portfolio::Role;
 
 // A round is this share of all the work so far, within limits. Shorter ones pass news on sooner,
 // and longer ones keep the threads busier.
-constexpr double kRoundShare = 0.3, kShortestRound = 1e6, kLongestRound = 1e8;
+constexpr double kRoundShare = 0.3, kShortestRound = 1e6, kLongestRound = 2e8;
+constexpr double kWorkPerVariable = 10;  // in the shortest round
+constexpr double kShortestBesideRoot = 2e7;  // shorter ones are finished at once, for their news
 
 // Most relaxations are solved within so many passes over the bricks, and are best left alone.
 constexpr int kPassesAlone = 12;
@@ -125,17 +127,17 @@ void PricedSolver::add_early_searches() {
   if (std::exchange(has_early_searches_, true)) return;
   using enum FlatSearch::Relaxing;
   const bool is_counted = is_mostly_counted(run_.whole);
+  const double single = is_counted ? 0.2 : 1;  // for those that move one copy at a time
   portfolio_.add(Technique::greedy, Role::finder, is_counted ? 2 : 0.3, greedy);
-  portfolio_.add(Technique::local_search, Role::finder, 2, local_search);
+  portfolio_.add(Technique::local_search, Role::finder, 2 * single, local_search);
   portfolio_.add(
       Technique::lagrangian_tree, Role::prover, 4,
-      [](Run& run) { return deepening(run, knapsacks); }, partner_of);
+      [](Run& run) { return deepening(run, knapsacks); });
   portfolio_.add(
-      Technique::branch_and_cut, Role::prover, 1.5, [](Run& run) { return deepening(run, linear); },
-      partner_of);
-  portfolio_.add(Technique::neighbourhood, Role::finder, 1,
+      Technique::branch_and_cut, Role::prover, 1.5 * single, [](Run& run) { return deepening(run, linear); });
+  portfolio_.add(Technique::neighbourhood, Role::finder, single,
                  [](Run& run) { return neighbourhood_search(run, solve_by_prices); });
-  portfolio_.add(Technique::transposed, Role::prover, is_counted ? 0.1 : 0.5,
+  portfolio_.add(Technique::transposed, Role::prover, 0.5 * single,
                  [](Run& run) { return reformulated(run, Technique::transposed); });
 }
 
@@ -144,15 +146,15 @@ void PricedSolver::add_late_searches() {
   const Frame& frame = *whole.frame;
   if (whole.rows() <= kMostTableRows)
     portfolio_.add(Technique::tables, Role::prover, 2, table_search);
+  portfolio_.add(Technique::sums, Role::prover, 1,
+                 [](Run& run) { return sum_search(run, solve_by_prices); });
   add_early_searches();
   portfolio_.add(Technique::columns, Role::finder, 1, column_search);
   portfolio_.add(Technique::dive, Role::finder, is_mostly_counted(whole) ? 8 : 0.5, diving);
   if (frame.has_wide && frame.most_cost > 0)
     portfolio_.add(Technique::feasibility, Role::finder, 2,
                    [](Run& run) { return feasibility_search(run, solve_by_prices); });
-  portfolio_.add(Technique::sums, Role::prover, 1,
-                 [](Run& run) { return sum_search(run, solve_by_prices); });
-  if (!frame.has_wide) portfolio_.add(Technique::halves, Role::prover, 1, halves_search);
+  if (!frame.has_wide) portfolio_.add(Technique::halves, Role::prover, 6, halves_search);
   // Otherwise the flat program has the same relaxation, and cheaper nodes.
   if (frame.has_wide ||
       ranges::any_of(whole.bricks, [](const Brick& brick) { return brick.costs.quadratic; }))
@@ -161,20 +163,43 @@ void PricedSolver::add_late_searches() {
   portfolio_.add(Technique::branch_and_price, Role::prover, 1, tree_search);
 }
 
-void PricedSolver::play() {
-  Control& control = run_.context.control;
-  const double began = control.work();
+double PricedSolver::round_work() const {
   const double shortest =
-      std::max(kShortestRound, 30.0 * static_cast<double>(run_.whole.start.back()));
-  const double so_far = root_work_ + others_work_;
-  const double work = std::max(shortest, std::min(kRoundShare * so_far, kLongestRound));
-  portfolio_.play(work, so_far);
-  others_work_ += control.work() - began;
-  // What a search saves up for a later turn is not the others' to spend.
-  others_credit_ -= std::max(work, control.work() - began);
+      std::max(kShortestRound, kWorkPerVariable * static_cast<double>(run_.whole.start.back()));
+  return std::max(shortest, std::min(kRoundShare * (root_work_ + others_work_), kLongestRound));
 }
 
-// Called after each pass. The relaxation is weighed like any search, by what it has gained.
+// Returns the work that it took.
+double PricedSolver::finish_round() {
+  const Control& control = run_.context.control;
+  const double began = control.work();
+  portfolio_.finish_round();
+  others_work_ += control.work() - began;
+  return control.work() - began;
+}
+
+// Most relaxations end soon, and the other searches need prices.
+bool PricedSolver::is_root_slow() {
+  const bool has_few_rows = run_.whole.rows() <= kMostTableRows;
+  const double wait = has_few_rows ? kWaitPerVariable * static_cast<double>(run_.whole.start.back()) : 0;
+  const double patience = ++passes_ < kPassesAlone ? kLongestWait : has_few_rows ? kWaitForFewRows : kShortestRound;
+  return root_work_ >= patience + wait && run_.certificate;
+}
+
+void PricedSolver::begin_round_beside_root() {
+  if (!run_.guide || run_.guide->lagrangian.prices.values != run_.certificate->prices.values) {
+    auto guide = std::make_shared<Relaxation>(
+        Relaxation{.lagrangian = Lagrangian(run_.whole), .mixture = {}});
+    guide->lagrangian.update(run_.whole, run_.certificate->prices, run_.context);
+    run_.guide = std::move(guide);
+  }
+  // What a search saves up for a later turn is not the others' to spend, so all of it is charged.
+  others_credit_ -= dealt_ = round_work();
+  portfolio_.begin_round(dealt_, root_work_ + others_work_, dealt_ >= kShortestBesideRoot);
+}
+
+// Called after each pass. The relaxation is weighed like any search, by what it has gained. A long
+// round runs beside it, until it has done as much work as the weights say.
 void PricedSolver::go_on_beside_root() {
   Control& control = run_.context.control;
   if (run_.incumbent.is_done()) throw Finished{};
@@ -183,27 +208,22 @@ void PricedSolver::go_on_beside_root() {
   root_gain_ *= root_work_ / (root_work_ + 2 * spent + 1);
   if (last_standing_) root_gain_ += last_standing_->progress_to(Standing(run_.incumbent));
   last_standing_.emplace(run_.incumbent);
-  const double few_rows = run_.whole.rows() > kMostTableRows ? kShortestRound : kWaitForFewRows;
-  const double patience = ++passes_ < kPassesAlone ? kLongestWait : few_rows;
-  if (root_work_ <
-          patience + (run_.whole.rows() > kMostTableRows
-                          ? 0
-                          : kWaitPerVariable * static_cast<double>(run_.whole.start.back())) ||
-      !run_.certificate)
-    return;
+  if (!is_root_slow()) return;
   add_early_searches();
-  const double others = portfolio_.weight() / (kWeightOfRoot + std::min(1.0, root_gain_));
+  if (!portfolio_.is_in_round()) others_weight_ = portfolio_.weight();
+  const double others = others_weight_ / (kWeightOfRoot + std::min(1.0, root_gain_));
   others_credit_ += spent * (last_standing_->needs_solution() ? std::max(others, 1.0) : others);
-  if (others_credit_ < kRoundShare * (root_work_ + others_work_)) return;
-  if (!run_.guide || run_.guide->lagrangian.prices.values != run_.certificate->prices.values) {
-    auto guide = std::make_shared<Relaxation>(
-        Relaxation{.lagrangian = Lagrangian(run_.whole), .mixture = {}});
-    guide->lagrangian.update(run_.whole, run_.certificate->prices, run_.context);
-    run_.guide = std::move(guide);
-  }
-  while (others_credit_ > 0 && portfolio_.weight() > 0) {
-    play();
-    if (run_.incumbent.is_done()) throw Finished{};
+  const auto is_long = [&] { return round_work() >= kShortestBesideRoot; };
+  if (!is_long() && others_credit_ < kRoundShare * (root_work_ + others_work_)) return;
+  while (others_credit_ > 0 || (portfolio_.is_in_round() && dealt_ < kShortestBesideRoot)) {
+    if (portfolio_.is_in_round()) {
+      others_credit_ -= std::max(0.0, finish_round() - dealt_);
+      if (run_.incumbent.is_done()) throw Finished{};
+    } else if ((others_weight_ = portfolio_.weight()) > 0) {
+      begin_round_beside_root();
+    } else {
+      break;
+    }
   }
   last_look_ = control.work();
   last_standing_.emplace(run_.incumbent);
@@ -246,32 +266,40 @@ void PricedSolver::solve_root(double work) {
   has_root_ = true;
 }
 
-void PricedSolver::run(double work) {
+// False if it is not solved.
+bool PricedSolver::try_root(double work) {
   Control& control = run_.context.control;
   const double began = last_look_ = control.work(), others_before = others_work_;
+  const std::shared_ptr<void> guard(nullptr, [this](void*) { portfolio_.drop_round(); });
+  std::optional<Stop> stop;
+  try {
+    solve_root(work);
+  } catch (const Finished&) {
+  } catch (const Stopped& stopped) {
+    stop = stopped.reason;
+  }
+  Effort& effort = run_.statistics.of(Technique::relaxation);
+  effort += {control.work() - began - (others_work_ - others_before), 1, 0, 0};
+  effort.bounds = run_.certificate.has_value();
+  root_work_ += control.work() - last_look_;
+  if (portfolio_.is_in_round() && !run_.incumbent.is_done() && !run_.ray) finish_round();
+  if (stop && stop != Stop::work_limit) throw Stopped{*stop};
+  if (stop) control.poll();
+  return has_root_;
+}
+
+void PricedSolver::run(double work) {
+  Control& control = run_.context.control;
+  const double end = control.work() + work;
   if (!has_root_) {
-    Effort& effort = run_.statistics.of(Technique::relaxation);
-    const auto account = [&] {
-      effort += {control.work() - began - (others_work_ - others_before), 1, 0, 0};
-      effort.bounds = run_.certificate.has_value();
-    };
-    try {
-      solve_root(work);
-    } catch (const Finished&) {
-    } catch (const Stopped& stop) {
-      account();
-      if (stop.reason != Stop::work_limit) throw;
-      return control.poll();
-    }
-    account();
-    if (!has_root_ || run_.incumbent.is_done()) return;
-    root_work_ += control.work() - last_look_;
+    if (!try_root(work) || run_.incumbent.is_done()) return;
     portfolio_.forgive();
     add_late_searches();
   }
-  while (!run_.incumbent.is_done() && control.work() < began + work) {
+  while (!run_.incumbent.is_done() && control.work() < end) {
     if (portfolio_.weight() == 0) throw Stopped{Stop::memory_limit};
-    play();
+    portfolio_.begin_round(round_work(), root_work_ + others_work_);
+    finish_round();
   }
 }
 

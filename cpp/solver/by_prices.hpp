@@ -17,10 +17,14 @@ class PricedSolver {
 
  private:
   void solve_root(double work);
+  bool try_root(double work);
+  bool is_root_slow();
+  void begin_round_beside_root();
   void go_on_beside_root();
   void add_early_searches();
   void add_late_searches();
-  void play();
+  double round_work() const;
+  double finish_round();
 
   Run& run_;
   WarmStart start_;
@@ -28,6 +32,7 @@ class PricedSolver {
   bool has_root_ = false, has_early_searches_ = false;
   int passes_ = 0;
   double root_work_ = 0, others_work_ = 0, others_credit_ = 0, root_gain_ = 0, last_look_ = 0;
+  double dealt_ = 0, others_weight_ = 0;  // at the beginning of the last round beside the root
   std::optional<Standing> last_standing_;
 };
 

@@ -13,6 +13,7 @@ constexpr Int kMostCopies = 64, kLongestShift = Int{1} << 54, kLongestTarget = I
 
 constexpr std::size_t kMostPoints = 4096;
 constexpr Int kWorkPerSum = 100;
+constexpr double kHopeless = 1e11;  // work
 
 // Distinct shifts of the global rows, each with its least cost.
 struct Sums {
@@ -181,12 +182,12 @@ Solution solution_of(std::vector<std::pair<int, Point>> taken) {
 
 }  // namespace
 
-void match_halves(Run& run, double work) {
+double match_halves(Run& run, double work) {
   const Problem& problem = run.whole;
   Control& control = run.context.control;
   Int copies = 0;
   for (const Brick& brick : problem.bricks) {
-    if (brick.count > kMostCopies - copies) return;
+    if (brick.count > kMostCopies - copies) return Control::kNoLimit;
     copies += brick.count;
   }
   const double end = control.work() + work;
@@ -197,14 +198,15 @@ void match_halves(Run& run, double work) {
     const Brick& brick = problem.bricks[i];
     if (brick.count == 0) continue;
     std::optional<Listing> listing = list_points(problem, i, run.context);
-    if (!listing) return;
+    if (!listing) return Control::kNoLimit;
     for (int copy = 1; copy <= brick.count; ++copy) {
       choices *= (listing->sums.size() + copy - 1.0) / copy;
     }
-    if (std::sqrt(choices) * kWorkPerSum > work) return;
+    if (std::sqrt(choices) * kWorkPerSum > kHopeless) return Control::kNoLimit;
     brick.A1->add_product(brick.oracle->any_point(), -brick.count, rest);
     listings.push_back(std::move(*listing));
   }
+  if (const double needed = std::sqrt(choices) * kWorkPerSum; needed > work) return 2 * needed;
   Point target;
   for (const Integer& value : rest) {
     target.push_back(std::clamp<Integer>(value, -kLongestTarget, kLongestTarget).narrow());
@@ -218,8 +220,8 @@ void match_halves(Run& run, double work) {
     for (Int copy = 0; copy < problem.bricks[listing.brick].count; ++copy) {
       Half& smaller = left.sums().size() <= right.sums().size() ? left : right;
       const double pairs = static_cast<double>(smaller.sums().size()) * listing.sums.size();
-      if (control.work() + kWorkPerSum * pairs > end) return;
-      if (!smaller.extend(listing, most, control)) return;
+      if (control.work() + kWorkPerSum * pairs > end) return 3 * work;
+      if (!smaller.extend(listing, most, control)) return Control::kNoLimit;
     }
   }
   const Match match = best_match(problem, left.sums(), right.sums(), target, end, control);
@@ -230,6 +232,7 @@ void match_halves(Run& run, double work) {
     run.incumbent.offer(problem, solution_of(std::move(taken)), "halves");
   }
   if (match.is_complete) run.incumbent.prove_exhausted("halves");
+  return 3 * work;
 }
 
 }  // namespace nfold

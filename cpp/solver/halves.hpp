@@ -7,7 +7,8 @@
 
 namespace nfold {
 
-// Proves nothing if the lists need more than about this much work, or do not fit in memory.
-void match_halves(Run& run, double work);
+// Proves nothing if the lists need more than about this much work, or do not fit in memory. Returns
+// the work that another try needs, which is infinite if it would be of no use.
+double match_halves(Run& run, double work);
 
 }  // namespace nfold

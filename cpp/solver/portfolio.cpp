@@ -2,12 +2,12 @@
 
 #include <cmath>
 
-#include "support/parallel.hpp"
 
 namespace nfold {
 namespace {
 
 constexpr double kLeastParallelWork = 1e6;  // of a round, to be worth a thread
+constexpr double kLongTurn = 3e7;           // from here on an idle thread matters
 
 // A turn may overrun by as much work as its search has had so far, or this share of the whole run.
 // Then the search is cut off and starts again later, so no single step can hold up the others.
@@ -17,8 +17,10 @@ constexpr double kShareOfOverrun = 0.2, kLeastOverrun = 2e6;
 // that fades with its idle work and what it gets for holding the best bound or solution. More trust
 // loses less when the leader is the wrong one, and more when it is the right one.
 constexpr double kTrust = 0.15, kFadingWork = 5e6, kForBestBound = 0.5, kForBestSolution = 0.1;
+constexpr double kForBounds = 4, kForSolutions = 0.5;  // for closing the whole gap
 constexpr double kLeftAfterChange =
     0.3;  // of a gain that is outdone, and of idle work after a gain
+constexpr double kFindersLater = 0.6;  // of their weight, once there is a good solution
 constexpr double kShareOfPartner = 0.7;
 constexpr double kLeastLead =
     1e-3;  // of the gap; a search that raises the bound by less does not lead
@@ -49,7 +51,8 @@ struct Portfolio::Seat {
   Seat* partner = nullptr;
   Seat* leader = this;  // the seat whose record a partner shares
 
-  double credit = 0, spent = 0;  // the latter in its last turn
+  double credit = 0;
+  double advance = 0, spent = 0;  // in this round
   double gain = 0, idle_work = 0;
   bool has_overrun = false;
   std::exception_ptr failure;
@@ -78,19 +81,13 @@ double Standing::progress_to(const Standing& later) const {
 Portfolio::Portfolio(Run& run) : run_(run) {}
 
 Portfolio::~Portfolio() {
+  drop_round();
   while (!seats_.empty()) seats_.pop_back();  // partners go before their leaders
 }
 
-void Portfolio::add(Technique technique, Role role, double share, Maker maker,
-                    PartnerMaker partner) {
-  if (!run_.context.uses(technique)) return;
-  Seat& seat =
-      *seats_.emplace_back(std::make_unique<Seat>(run_, technique, role, share, std::move(maker)));
-  if (!partner) return;
-  const Maker make = [&seat, partner](Run& run) { return partner(*seat.search, run); };
-  seat.partner =
-      seats_.emplace_back(std::make_unique<Seat>(run_, technique, role, share, make)).get();
-  seat.partner->leader = &seat;
+void Portfolio::add(Technique technique, Role role, double share, Maker maker) {
+  if (run_.context.uses(technique))
+    seats_.push_back(std::make_unique<Seat>(run_, technique, role, share, std::move(maker)));
 }
 
 // A search that has gained nothing for long fades, but never to nothing. The one that holds the
@@ -98,11 +95,12 @@ void Portfolio::add(Technique technique, Role role, double share, Maker maker,
 double Portfolio::weight_of(const Seat& seat) const {
   if (seat.least_work() == Search::kResting) return 0;
   const Seat& record = *seat.leader;
+  const bool is_prover = seat.role == Role::prover;
   const double trust = seat.share * kTrust / std::sqrt(1 + record.idle_work / kFadingWork);
   const double held =
       (&record == best_prover_) * kForBestBound + (&record == best_finder_) * kForBestSolution;
   const double weight =
-      std::max(trust, held) + std::min(1.0, record.gain) * (seat.role == Role::prover ? 1 : 0.5);
+      std::max(trust, held) + std::min(1.0, record.gain) * (is_prover ? kForBounds : kForSolutions);
   const bool is_paired = record.partner && record.partner->least_work() < Search::kResting &&
                          record.least_work() < Search::kResting;
   return is_paired ? weight * kShareOfPartner : weight;
@@ -118,33 +116,53 @@ double Portfolio::weight() const {
   return sum;
 }
 
-// Shares out the work, and returns the seats that have enough for a turn.
-auto Portfolio::deal(double work) -> std::vector<Seat*> {
+// Shares out the work. The seats that have enough for a turn play.
+void Portfolio::deal(double work) {
   double sums[2] = {};
   for (const auto& seat : seats_) sums[seat->role == Role::prover] += weight_of(*seat);
-  // Until there is a solution, the finders get at least half.
+  // Until there is a good solution, the finders get at least half.
   const double boost = Standing(run_.incumbent).needs_solution() && sums[0] > 0
                            ? std::max(1.0, sums[1] / sums[0])
-                           : 1;
-  std::vector<Seat*> playing;
+                           : kFindersLater;
   for (const auto& seat : seats_) {
     const double weight = weight_of(*seat) * (seat->role == Role::finder ? boost : 1);
-    if (weight == 0) continue;
-    seat->credit += work * weight / (boost * sums[0] + sums[1]);
-    if (seat->credit > seat->least_work()) playing.push_back(seat.get());
+    if (weight > 0) seat->credit += work * weight / (boost * sums[0] + sums[1]);
+    seat->advance = 0;
   }
-  return playing;
+  advance_credit();
+  playing_.clear();
+  for (const auto& seat : seats_) {
+    if (seat->credit + seat->advance > seat->least_work()) playing_.push_back(seat.get());
+  }
+}
+
+// A search that has saved up for one long step would leave the other threads idle. So those that
+// can use it get the work of their next rounds now.
+void Portfolio::advance_credit() {
+  double longest = 0, all = 0, lent = 0;
+  for (const auto& seat : seats_) {
+    if (seat->credit <= seat->least_work()) continue;
+    longest = std::max(longest, seat->credit);
+    all += seat->credit;
+  }
+  const auto borrows = [&](const Seat& seat) {
+    return seat.credit > seat.least_work() && seat.credit < longest;
+  };
+  for (const auto& seat : seats_) lent += borrows(*seat) ? seat->credit : 0;
+  if (longest < kLongTurn || 2 * longest <= all) return;
+  for (const auto& seat : seats_)
+    seat->advance = borrows(*seat) ? (2 * longest - all) * seat->credit / lent : 0;
 }
 
 void Portfolio::take_turn(Seat& seat) {
   Control& control = seat.context.control;
-  const double began = control.work();
-  control.allow(2 * seat.credit + std::max({began, kShareOfOverrun * work_,
-                                            seat.technique == Technique::tables ? 10 * kLeastOverrun
-                                                                                : kLeastOverrun}));
+  const double began = control.work(), work = seat.credit + seat.advance;
+  const bool is_early = seat.technique == Technique::tables || seat.technique == Technique::sums;
+  control.allow(2 * work + std::max({began, kShareOfOverrun * work_,
+                                     is_early ? 2 * Search::kHeadStart : kLeastOverrun}));
   try {
     if (!seat.search) seat.search = seat.maker(seat.run);
-    if (seat.search->least_work() <= seat.credit) seat.search->run(seat.credit);
+    if (seat.search->least_work() <= work) seat.search->run(work);
   } catch (const Stopped& stop) {
     seat.has_overrun = stop.reason == Stop::work_limit;
     if (!seat.has_overrun) seat.failure = std::current_exception();
@@ -183,35 +201,49 @@ void Portfolio::collect(Seat& seat) {
   run_.context.control.check(static_cast<Int>(std::exchange(seat.spent, 0)));
 }
 
-void Portfolio::play(double work, double work_so_far) {
+// Whoever ends the run makes the turns after it needless. Those before it still count.
+void Portfolio::play_turn(std::size_t place) {
+  if (place > last_) return;
+  take_turn(*playing_[place]);
+  if (!playing_[place]->incumbent.is_done()) return;
+  last_ = place;
+  for (std::size_t later = place + 1; later < playing_.size(); ++later)
+    playing_[later]->context.control.cancel();
+}
+
+void Portfolio::begin_round(double work, double work_so_far, bool is_beside_caller) {
   work_ = work_so_far;
   Control& control = run_.context.control;
-  const std::vector<Seat*> playing = deal(std::min(work, control.work_left()));
-  for (Seat* const seat : playing) {
+  deal(std::min(work, control.work_left()));
+  for (Seat* const seat : playing_) {
     seat->incumbent = run_.incumbent.copy();
     seat->run.guide = run_.guide;
   }
-  // Whoever ends the run makes the turns after it needless. Those before it still count.
-  const int threads = work < kLeastParallelWork || is_first_round_ ? 1 : control.threads();
-  is_first_round_ = false;
-  std::vector<std::size_t> order(playing.size());
-  std::iota(order.begin(), order.end(), 0);
-  if (threads > 1 && work > 10 * kLeastParallelWork)
-    ranges::stable_sort(order, std::greater(), [&](std::size_t i) { return playing[i]->credit; });
-  std::atomic<std::size_t> last = playing.size();
-  const auto turn = [&](std::size_t place) {
-    const std::size_t i = order[place];
-    if (i > last) return;
-    take_turn(*playing[i]);
-    if (!playing[i]->incumbent.is_done()) return;
-    last = i;
-    for (std::size_t later = i + 1; later < playing.size(); ++later)
-      playing[later]->context.control.cancel();
-  };
-  run_in_parallel(threads, playing.size(), turn, [&] { control.check(); });
+  const bool is_first = std::exchange(is_first_round_, false);
+  if (work > kLongTurn && !is_first)
+    ranges::stable_sort(playing_, std::greater(), [](const Seat* seat) { return seat->credit; });
+  const bool is_small = work < kLeastParallelWork || (is_first && !is_beside_caller);
+  last_ = playing_.size();
+  // A caller that is busy elsewhere counts as one more task.
+  crew_.emplace(is_small ? 1 : control.threads(), playing_.size() + is_beside_caller,
+                [this](std::size_t place) {
+                  if (place < playing_.size()) play_turn(place);
+                });
+}
+
+void Portfolio::drop_round() {
+  if (!crew_) return;
+  for (Seat* const seat : playing_) seat->context.control.cancel();
+  crew_.reset();
+}
+
+void Portfolio::finish_round() {
+  Control& control = run_.context.control;
+  crew_->finish([&] { control.check(); });
+  crew_.reset();
   double spent = 0;
   std::exception_ptr failure;
-  for (Seat* const seat : playing) {
+  for (Seat* const seat : playing_) {
     seat->credit = std::min(0.0, seat->credit - seat->spent);
     spent += seat->spent;
     collect(*seat);
@@ -220,22 +252,32 @@ void Portfolio::play(double work, double work_so_far) {
   }
   if (failure) std::rethrow_exception(failure);
   // A gain counts about half once the run has gone on for as long again.
-  const double kept = (work_ + 1) / (work_ + 2 * spent + 1);
+  for (const auto& seat : seats_) seat->gain *= (work_ + 1) / (work_ + 2 * spent + 1);
+  meet();
+  control.poll(1000);
+}
+
+// Searches that ran over start again, partners are seated, and each search shares out its work.
+void Portfolio::meet() {
   for (const auto& seat : seats_) seat->leader->has_overrun |= seat->has_overrun;
   for (const auto& seat : ranges::reversed(seats_)) {
     if (seat->leader->has_overrun) seat->search.reset();
     seat->has_overrun = false;
   }
-  for (const auto& seat : seats_) {
-    seat->gain *= kept;
-    if (seat->leader != seat.get() && seat->leader->search && !seat->search)
-      seat->search = seat->maker(seat->run);
-    if (!seat->search) continue;
-    seat->incumbent = run_.incumbent.copy();
-    seat->search->meet();
-    collect(*seat);
+  for (std::size_t i = 0; i < seats_.size(); ++i) {
+    Seat& seat = *seats_[i];
+    if (!seat.search) continue;
+    if (seat.search->takes_partner()) {
+      if (!seat.partner) {
+        add(seat.technique, seat.role, seat.share, {});
+        (seat.partner = seats_.back().get())->leader = &seat;
+      }
+      if (!seat.partner->search) seat.partner->search = seat.search->make_partner(seat.partner->run);
+    }
+    seat.incumbent = run_.incumbent.copy();
+    seat.search->meet();
+    collect(seat);
   }
-  control.poll(1000);
 }
 
 }  // namespace nfold

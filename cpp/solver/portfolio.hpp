@@ -8,6 +8,7 @@
 #include <deque>
 
 #include "run/search.hpp"
+#include "support/parallel.hpp"
 
 namespace nfold {
 
@@ -20,12 +21,16 @@ class Portfolio {
   Portfolio(const Portfolio&) = delete;
   ~Portfolio();
 
-  // The search is made when its first turn comes. With `partner`, it gets a second seat.
-  using PartnerMaker = std::unique_ptr<Search> (*)(Search&, Run&);
-  void add(Technique technique, Role role, double share, Maker maker, PartnerMaker partner = {});
+  // The search is made when its first turn comes.
+  void add(Technique technique, Role role, double share, Maker maker);
 
-  // One round of about so much work in all.
-  void play(double work, double work_so_far);
+  // A round of about so much work in all. From its beginning the other threads take turns, so the
+  // caller may do something else before it finishes the round. Until then it must call nothing
+  // here, except to drop the round, after which the portfolio is of no more use.
+  void begin_round(double work, double work_so_far, bool is_beside_caller = false);
+  void finish_round();
+  void drop_round();
+  bool is_in_round() const { return crew_.has_value(); }
 
   // With new prices, what the searches failed at no longer counts against them.
   void forgive();
@@ -37,14 +42,20 @@ class Portfolio {
   struct Seat;
 
   double weight_of(const Seat& seat) const;
-  std::vector<Seat*> deal(double work);
+  void deal(double work);
+  void advance_credit();
   void take_turn(Seat& seat);
+  void play_turn(std::size_t place);
   void collect(Seat& seat);
+  void meet();
 
   Run& run_;
   std::deque<std::unique_ptr<Seat>> seats_;
   Seat *best_finder_ = nullptr, *best_prover_ = nullptr;
   double work_ = 0;
+  std::vector<Seat*> playing_;
+  std::atomic<std::size_t> last_ = 0;  // of them that is needed
+  std::optional<Crew> crew_;
   bool is_first_round_ = true;  // its first turn often ends the run, so it starts no thread
 };
 

@@ -23,7 +23,6 @@ std::shared_ptr<const Relaxation> root_for_tables(Run& run) {
 }
 
 constexpr std::size_t kFirstStates = 3000;
-constexpr double kHeadStart = 1e7;
 
 // The dynamic program, with tables twice as large each time.
 class TableSearch : public Search {
@@ -74,50 +73,72 @@ class TableSearch : public Search {
   bool is_leading_ = false;
 };
 
-// For a search that cannot be taken up again, and so starts anew with more work each time.
-template <class Attempt, class Applies>
-class Retried : public Search {
+// Without a solution, the bound of a wide program can rise for ever. This search cannot be taken
+// up again, and so starts anew with more work each time.
+class Feasibility : public Search {
  public:
-  Retried(Run& run, double first_work, Attempt attempt, Applies applies)
-      : Search(run), least_work_(first_work), attempt_(attempt), applies_(applies) {}
+  Feasibility(Run& run, Solver solver) : Search(run), solver_(solver) {}
 
-  double least_work() const override { return applies_() ? least_work_ : kResting; }
+  double least_work() const override { return incumbent().solution() ? kResting : least_work_; }
   void run(double work) override {
     least_work_ = 3 * work;
-    attempt_(work);
+    search_without_costs(run_, work, [&](Run& part) { solver_(part, {}); });
   }
 
  private:
-  double least_work_;
-  Attempt attempt_;
-  Applies applies_;
+  Solver solver_;
+  double least_work_ = 1e6;
 };
 
-template <class Attempt, class Applies>
-std::unique_ptr<Search> retried(Run& run, double first_work, Attempt attempt, Applies applies) {
-  return std::make_unique<Retried<Attempt, Applies>>(run, first_work, attempt, applies);
-}
+// It knows about how much work it needs, and saves up for that.
+class Halves : public Search {
+ public:
+  using Search::Search;
+
+  double least_work() const override { return least_work_; }
+  void run(double work) override { least_work_ = match_halves(run_, work); }
+
+ private:
+  double least_work_ = 1e6;
+};
 
 class Sums : public Search {
  public:
   Sums(Run& run, Solver solver) : Search(run), root_(run.guide), sums_(run, *root_, solver) {}
 
   double least_work() const override { return applies_ ? 0 : kResting; }
-  void run(double work) override { applies_ = sums_.run(work); }
+  void run(double work) override {
+    const bool is_first = !std::exchange(has_run_, true);
+    applies_ = sums_.run(is_first && sums_.has_few_forms() ? std::max(work, kHeadStart) : work);
+  }
 
  private:
   const std::shared_ptr<const Relaxation> root_;
   SumSearch sums_;
-  bool applies_ = true;
+  bool applies_ = true, has_run_ = false;
 };
 
 class TreeSearch : public Search {
  public:
-  explicit TreeSearch(Run& run) : Search(run), root_(run.guide), tree_(run, *root_) {}
+  explicit TreeSearch(Run& run, TreeSearch* leader = nullptr)
+      : Search(run),
+        leader_(leader),
+        root_(leader ? leader->root_ : run.guide),
+        tree_(run, *root_, leader != nullptr) {}
 
+  double least_work() const override { return tree_.is_idle() ? kResting : 0; }
   void run(double work) override { tree_.run(work); }
 
+  bool takes_partner() const override { return !leader_ && tree_.is_worth_sharing(); }
+  std::unique_ptr<Search> make_partner(Run& run) override {
+    return std::make_unique<TreeSearch>(run, this);
+  }
+  void meet() override {
+    if (leader_) tree_.share_with(leader_->tree_);
+  }
+
  private:
+  TreeSearch* leader_;
   const std::shared_ptr<const Relaxation> root_;
   BranchAndPrice tree_;
 };
@@ -126,21 +147,15 @@ class TreeSearch : public Search {
 
 std::unique_ptr<Search> table_search(Run& run) { return std::make_unique<TableSearch>(run); }
 
-// Without a solution, the bound of a wide program can rise for ever.
 std::unique_ptr<Search> feasibility_search(Run& run, Solver solver) {
-  const auto attempt = [&run, solver](double work) {
-    search_without_costs(run, work, [&](Run& part) { solver(part, {}); });
-  };
-  return retried(run, 1e6, attempt, [&run] { return !run.incumbent.solution(); });
+  return std::make_unique<Feasibility>(run, solver);
 }
 
 std::unique_ptr<Search> sum_search(Run& run, Solver solver) {
   return std::make_unique<Sums>(run, solver);
 }
 
-std::unique_ptr<Search> halves_search(Run& run) {
-  return retried(run, 1e6, [&run](double work) { match_halves(run, work); }, [] { return true; });
-}
+std::unique_ptr<Search> halves_search(Run& run) { return std::make_unique<Halves>(run); }
 
 std::unique_ptr<Search> tree_search(Run& run) { return std::make_unique<TreeSearch>(run); }
 

@@ -38,52 +38,76 @@ void make_thread_variables() {
 
 std::size_t threads_started() { return started.load(std::memory_order_relaxed); }
 
-void run_in_parallel(int threads, std::size_t tasks, const std::function<void(std::size_t)>& task,
-                     const std::function<void()>& while_waiting) {
+struct Crew::State {
+  std::size_t tasks;
+  std::function<void(std::size_t)> task;
+  std::vector<std::exception_ptr> failures = std::vector<std::exception_ptr>(tasks + 1);
   std::atomic<std::size_t> next = 0;
-  std::vector<std::exception_ptr> failures(tasks + 1);
-  const auto attempt = [&](std::size_t place, const auto& action) {
+  std::mutex mutex = {};
+  std::condition_variable change = {};
+  std::size_t finished = 0;
+  std::vector<std::thread> others = {};
+
+  template <class Action>
+  void attempt(std::size_t place, const Action& action) {
     try {
       action();
     } catch (...) {
       failures[place] = std::current_exception();
     }
-  };
-  const auto work = [&] {
+  }
+
+  void work() {
     make_thread_variables();
     for (std::size_t i = next++; i < tasks; i = next++) attempt(i, [&] { task(i); });
-  };
-  std::mutex mutex;
-  std::condition_variable change;
-  std::size_t finished = 0;
-  const auto work_beside = [&] {
+  }
+
+  void work_beside() {
     shares_tasks = true;
     work();
     const std::lock_guard lock(mutex);
     ++finished;
     change.notify_one();
-  };
-  std::vector<std::thread> others;
+  }
+
+  void join() {
+    if (!others.empty()) shares_tasks = false;
+    for (std::thread& thread : std::exchange(others, {})) thread.join();
+  }
+};
+
+Crew::Crew(int threads, std::size_t tasks, std::function<void(std::size_t)> task)
+    : state_(new State{tasks, std::move(task)}) {
+  std::vector<std::thread>& others = state_->others;
   std::size_t wanted = shares_tasks ? 1 : std::min<std::size_t>(threads, tasks);
   if (wanted > 1 && !has_room_for(wanted)) wanted = 1;
   others.reserve(wanted);
   try {
-    while (others.size() + 1 < wanted) others.emplace_back(work_beside);
+    while (others.size() + 1 < wanted) others.emplace_back(&State::work_beside, state_.get());
   } catch (const std::exception&) {
     // The threads that did start do all the work.
   }
   started.fetch_add(others.size(), std::memory_order_relaxed);
-  const bool shared_before = std::exchange(shares_tasks, shares_tasks || !others.empty());
-  work();
-  shares_tasks = shared_before;
-  while (while_waiting && !failures.back()) {
-    std::unique_lock lock(mutex);
-    if (change.wait_for(lock, kWait, [&] { return finished == others.size(); })) break;
+  shares_tasks |= !others.empty();
+}
+
+Crew::~Crew() {
+  state_->next = state_->tasks;
+  state_->join();
+}
+
+void Crew::finish(const std::function<void()>& while_waiting) {
+  State& state = *state_;
+  state.work();
+  while (while_waiting && !state.failures.back()) {
+    std::unique_lock lock(state.mutex);
+    if (state.change.wait_for(lock, kWait, [&] { return state.finished == state.others.size(); }))
+      break;
     lock.unlock();
-    attempt(tasks, while_waiting);
+    state.attempt(state.tasks, while_waiting);
   }
-  for (std::thread& thread : others) thread.join();
-  for (const std::exception_ptr& failure : failures) {
+  state.join();
+  for (const std::exception_ptr& failure : state.failures) {
     if (failure) std::rethrow_exception(failure);
   }
 }

@@ -3,15 +3,30 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 
 namespace nfold {
 
-// Calls task(0) … task(tasks - 1) on up to `threads` threads, the caller's among them. No thread
-// outlives the call, so it is safe after fork. The exception of the first task that failed is
-// thrown again. While the caller waits for the others, it calls `while_waiting` now and then. A
-// task that calls this again runs those tasks itself.
-void run_in_parallel(int threads, std::size_t tasks, const std::function<void(std::size_t)>& task,
-                     const std::function<void()>& while_waiting = {});
+// Calls task(0) … task(tasks - 1) on up to `threads` threads, the caller's among them. The others
+// start at once, and the caller joins them when it is ready. No thread outlives the crew, so it is
+// safe after fork. While a crew has other threads, any further crew on one of its threads has none.
+class Crew {
+ public:
+  Crew(int threads, std::size_t tasks, std::function<void(std::size_t)> task);
+  ~Crew();  // drops the tasks that have not begun, and waits for the rest
+
+  // Throws the exception of the first task that failed. While the caller waits for the others, it
+  // calls `while_waiting` now and then.
+  void finish(const std::function<void()>& while_waiting = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+inline void run_in_parallel(int threads, std::size_t tasks, std::function<void(std::size_t)> task) {
+  Crew(threads, tasks, std::move(task)).finish();
+}
 
 // The C library makes a thread's own variables on first use, such as the first throw, and ends the
 // process if there is no memory for them. This makes them before memory can run out.
