@@ -158,12 +158,15 @@ void BranchAndPrice::search_near(const Subproblem& part, const Relaxation& relax
 auto BranchAndPrice::child(const Node& node, const Subproblem& part, const Split& split, bool is_up)
     -> std::optional<Node> {
   const Brick& brick = part.problem.bricks[split.brick];
-  OraclePtr oracle =
-      factory_.restrict(*brick.oracle, split.variable, is_up ? split.threshold : -kNoBound,
-                        is_up ? kNoBound : split.threshold - 1);
+  Region region = brick.oracle->region();
+  Int &lower = region.lower[split.variable], &upper = region.upper[split.variable];
+  is_up ? lower = std::max(lower, split.threshold) : upper = std::min(upper, split.threshold - 1);
+  const bool is_pair = split.beside >= 0;
+  if (is_pair) region.lower[split.beside] = std::max<Int>(1, region.lower[split.beside]);
+  OraclePtr oracle = factory_.narrow(*brick.oracle, std::move(region));
   if (!oracle) return {};
   const Decision decision{node.decision, part.names[split.brick],
-                          is_up ? split.copies : brick.count - split.copies + 1, std::move(oracle)};
+                          is_up || is_pair ? split.copies : brick.count - split.copies + 1, std::move(oracle)};
   return Node{std::make_shared<Decision>(decision),
               node.bound,
               node.parent_value,
@@ -264,7 +267,7 @@ auto BranchAndPrice::expand(Node node) -> std::vector<Node> {
     if (node.decision) search_near(part, relaxation, rounding, node.bound);
     if (is_closed(node.bound)) return {};
     std::vector<Split> splits = possible_splits(part.problem, relaxation.mixture,
-                                                relaxation.is_exact ? 0 : kFloatTolerance);
+                                                relaxation.is_exact ? 0 : kFloatTolerance, context_.uses(Technique::pairs));
     if (!splits.empty())
       return children(std::move(node), part, std::move(relaxation), std::move(splits));
     if (relaxation.is_exact) throw std::logic_error("a whole relaxation did not close its node");

@@ -36,7 +36,7 @@ Rational value_of(PointView form, const Problem& problem, const Relaxation& rela
 }  // namespace
 
 SumSearch::SumSearch(Run& run, const Relaxation& root, Solver solver)
-    : run_(run), root_(root), solver_(solver), core_size_(kFirstCore) {
+    : run_(run), root_(root), solver_(solver) {
   const Problem& whole = run.whole;
   if (whole.size() < 2 || whole.bricks[0].width() > kMostColumns ||
       whole.rows() + kMostForms > kMostTableRows)
@@ -59,68 +59,25 @@ SumSearch::SumSearch(Run& run, const Relaxation& root, Solver solver)
 }
 
 void SumSearch::choose_core() {
-  const Problem& whole = run_.whole;
-  const Lagrangian& lagrangian = root_.lagrangian;
-  // A core that ends below the bound can show nothing.
-  const double reach =
-      (*run_.incumbent.bound() * lagrangian.prices.denominator - lagrangian.total).approximate();
-  core_size_ = std::max<std::size_t>(
-      core_size_, ranges::count_if(lagrangian.margin, [&](double own) { return own <= reach; }));
-  double threshold = HUGE_VAL;
-  if (core_size_ < lagrangian.margin.size()) {
-    std::vector<double> sorted = lagrangian.margin;
-    ranges::nth_element(sorted, sorted.begin() + core_size_);
-    threshold = sorted[core_size_];
-  }
-  core_ = {whole.frame};
-  names_.clear();
+  const std::size_t size = core_ ? 4 * core_->names.size() : kFirstCore;
+  const Integer& bound = *run_.incumbent.bound();
+  const Core& core = core_.emplace(run_.whole, root_.lagrangian, size, bound, run_.context.control);
   open_.clear();
   frames_.clear();
-  double least_outside = HUGE_VAL;
-  outside_cost_ = 0;
-  ImageSum outside(whole.rows());
-  auto x = std::make_shared<std::vector<Int>>();
-  for (int i = 0; i < whole.size(); ++i) {
-    Brick brick = whole.bricks[i];
-    run_.context.control.tick(50);
-    if (lagrangian.proven_margin(whole, i) > threshold) {
-      least_outside = std::min(least_outside, lagrangian.margin[i]);
-      outside.add(brick.A1, whole.slice(lagrangian.x, i), brick.count);
-      outside_cost_ += brick.costs.of(whole.slice(lagrangian.x, i)) * brick.count;
-    } else {
-      brick.origin = core_.size();
-      core_.add(brick);
-      names_.push_back(i);
-      ranges::copy(whole.slice(lagrangian.x, i), std::back_inserter(*x));
-    }
-  }
-  for (int row = 0; row < whole.rows(); ++row)
-    core_.rhs.push_back(whole.rhs[row] - outside.total()[row]);
-  core_limit_.reset();
-  if (std::isfinite(least_outside)) {
-    core_limit_ = ceil_div(lagrangian.total + Integer::nearest(std::floor(least_outside)),
-                           lagrangian.prices.denominator) -
-                  1;
-  }
-  push({{},
-        Sense::equal,
-        *run_.incumbent.bound() - outside_cost_,
-        lagrangian.prices.approximate(),
-        x});
-  core_size_ *= 4;
+  push({{}, Sense::equal, bound - core.outside_cost, root_.lagrangian.prices.approximate(), core.x});
 }
 
 std::optional<Integer> SumSearch::cutoff() const {
   std::optional<Integer> top = run_.incumbent.ceiling();
-  if (core_limit_) top = std::min(top.value_or(*core_limit_), *core_limit_);
-  return top ? std::optional(*top - outside_cost_) : std::nullopt;
+  if (core_->limit) top = std::min(top.value_or(*core_->limit), *core_->limit);
+  return top ? std::optional(*top - core_->outside_cost) : std::nullopt;
 }
 
 Problem SumSearch::problem_of(const Node& node) {
-  Problem problem = core_;
+  Problem problem = core_->problem;
   for (Brick& brick : problem.bricks) brick.A1 = &blocks_[node.values.size()];
   problem.rhs.insert(problem.rhs.end(), node.values.begin(), node.values.end());
-  std::vector<Sense> senses = core_.frame->sense;
+  std::vector<Sense> senses = core_->problem.frame->sense;
   senses.resize(problem.rows(), Sense::equal);
   if (!node.values.empty()) senses.back() = node.last;
   problem.frame = &frames_
@@ -179,17 +136,8 @@ void SumSearch::solve_leaf(Node node, const Problem& problem) {
         {Technique::tables, Technique::branch_and_price, Technique::feasibility, Technique::dive});
     solver_(leaf, start_of(node, problem));
   });
-  if (own.solution()) {
-    Solution solution;
-    for (const Solution::Group& group : own.solution()->groups()) {
-      solution.add(names_[group.brick], own.solution()->point(group), group.copies);
-    }
-    for (int i = 0; i < run_.whole.size(); ++i) {
-      if (ranges::binary_search(names_, i)) continue;
-      solution.add(i, run_.whole.slice(root_.lagrangian.x, i), run_.whole.bricks[i].count);
-    }
-    run_.incumbent.offer(run_.whole, std::move(solution), "sums");
-  }
+  if (own.solution())
+    run_.incumbent.offer(run_.whole, core_->restore(*own.solution(), 1), "sums");
   if (own.is_done()) return;
   node.bound = std::max(node.bound, own.bound().value_or(node.bound));
   push(std::move(node));
@@ -200,8 +148,8 @@ bool SumSearch::run(double work) {
   Incumbent& incumbent = run_.incumbent;
   Control& control = run_.context.control;
   for (const double end = control.work() + work; !incumbent.is_done();) {
-    while (open_.empty() || (core_limit_ && *core_limit_ < *incumbent.bound())) choose_core();
-    if (static_cast<double>(open_.size() * (8 * core_.start.back() + 1000)) >
+    while (open_.empty() || (core_->limit && *core_->limit < *incumbent.bound())) choose_core();
+    if (static_cast<double>(open_.size() * (8 * core_->problem.start.back() + 1000)) >
         control.memory_bytes() / 8)
       return false;
     if (control.work() >= end) return true;
@@ -217,9 +165,9 @@ bool SumSearch::run(double work) {
     const std::optional<Integer> top = cutoff();
     if (top && !open_.empty() && open_.front().bound > *top) open_.clear();
     if (!open_.empty()) {
-      incumbent.prove(open_.front().bound + outside_cost_, "sums");
+      incumbent.prove(open_.front().bound + core_->outside_cost, "sums");
     } else if (top) {
-      incumbent.prove(*top + 1 + outside_cost_, "sums");
+      incumbent.prove(*top + 1 + core_->outside_cost, "sums");
     } else {
       incumbent.prove_exhausted("sums");
     }

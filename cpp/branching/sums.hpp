@@ -5,6 +5,7 @@
 #include <deque>
 #include <map>
 
+#include "relaxation/core.hpp"
 #include "run/run.hpp"
 
 namespace nfold {
@@ -45,12 +46,7 @@ class SumSearch {
   std::vector<Point> forms_;
   std::deque<Matrix> blocks_;  // A1 with the first 0, 1, 2, … forms below it
 
-  // The search is among the bricks nearest to a tie. The others cannot move up to `core_limit_`.
-  std::size_t core_size_;
-  Problem core_;
-  std::vector<int> names_;  // of its bricks in the whole problem
-  Integer outside_cost_;
-  std::optional<Integer> core_limit_;
+  std::optional<Core> core_;  // that the search is in
   std::map<std::pair<std::size_t, Sense>, Frame> frames_;
   Int made_ = 0;
   std::vector<Node> open_;  // a heap

@@ -32,12 +32,14 @@ enum class Technique {
   fixing,
   cuts,
   counting,
+  pairs,
+  core,
 };
 constexpr const char* kTechniqueNames[] = {
     "relaxation", "augmentation", "dynamic program", "local search",   "greedy",
     "dive",       "columns",      "neighbourhood",   "feasibility",    "sums",
     "transposed", "unfolded",     "halves",          "branch and cut", "Lagrangian tree",
-    "branching",  "rounded rows", "fixing",          "cuts",           "counting"};
+    "branching",  "rounded rows", "fixing",          "cuts",           "counting", "pairs", "core"};
 
 constexpr const char* name_of(Technique technique) {
   return kTechniqueNames[static_cast<int>(technique)];

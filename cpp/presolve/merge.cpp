@@ -24,7 +24,8 @@ Merger::Merger(const Model& model, Control& control)
   std::vector<int> last;
   last.reserve(size);
   first_.reserve(size);
-  reserve_large(merged_, size);
+  std::vector<Int> counts;
+  reserve_large(counts, size);
   std::uint64_t hashes[kAhead];
   for (int i = 0; i < size; ++i) {
     for (int j = 0; i % kAhead == 0 && j < std::min(kAhead, size - i); ++j) {
@@ -37,25 +38,29 @@ Merger::Merger(const Model& model, Control& control)
     const Costs& costs = brick.costs;
     const std::uint64_t hash = hashes[i % kAhead];
     const auto [number, is_new] = numbers.find(hash, [&](int known) {
-      const Model::Brick& other = merged_[known];
+      const Model::Brick& other = model.bricks[first_[known]];
       // Equal regions agree on whether there is a quadratic term.
       return other.A1 == brick.A1 && other.region == brick.region &&
-             other.count + brick.count <= kLargest &&
+             counts[known] + brick.count <= kLargest &&
              std::equal(costs.linear, costs.linear + width, other.costs.linear) &&
              (!costs.quadratic ||
               std::equal(costs.quadratic, costs.quadratic + width, other.costs.quadratic));
     });
     merged_from_[i] = number;
     if (is_new) {
-      merged_.push_back(brick);
+      counts.push_back(brick.count);
       first_.push_back(i);
       last.push_back(i);
     } else {
-      merged_[number].count += brick.count;
+      counts[number] += brick.count;
       next_[last[number]] = i;
       last[number] = i;
     }
   }
+  if (is_as_given()) return;
+  reserve_large(merged_, first_.size(), control.threads());
+  for (std::size_t i = 0; i < first_.size(); ++i)
+    merged_.emplace_back(model.bricks[first_[i]]).count = counts[i];
 }
 
 Solution Merger::merge(const Solution& given) const {
@@ -67,7 +72,7 @@ Solution Merger::merge(const Solution& given) const {
 }
 
 Solution Merger::separate(Solution merged) const {
-  if (merged_.size() == model_.bricks.size()) return merged;
+  if (is_as_given()) return merged;
   std::vector<int> taker = first_;
   std::vector<Int> taken(merged_.size());
   Solution given;

@@ -16,8 +16,8 @@ Presolved::Presolved(const Model& model, Control& control, OracleFactory::LastRe
   oracles = factory.make_all(regions);
   if (ranges::count(oracles, nullptr) > 0) return;
   Problem whole{nullptr, model.b1};
-  reserve_large(whole.bricks, merger.bricks().size());
-  reserve_large(whole.start, merger.bricks().size() + 1);
+  reserve_large(whole.bricks, merger.bricks().size(), control.threads());
+  reserve_large(whole.start, merger.bricks().size() + 1, control.threads());
   for (const Model::Brick& brick : merger.bricks()) {
     const Oracle* const oracle = oracles[number[brick.region]].get();
     whole.add({brick.A1, oracle, brick.costs, brick.count, whole.size(), oracle->is_wide()});

@@ -272,13 +272,6 @@ std::vector<OraclePtr> OracleFactory::make_all(const std::vector<const Region*>&
   return oracles;
 }
 
-OraclePtr OracleFactory::restrict(const Oracle& oracle, int k, Int lower, Int upper) {
-  Region region = oracle.region();
-  region.lower[k] = std::max(region.lower[k], lower);
-  region.upper[k] = std::min(region.upper[k], upper);
-  return narrow(oracle, std::move(region));
-}
-
 OraclePtr OracleFactory::narrow(const Oracle& oracle, Region region) {
   for (int k = 0; k < region.width(); ++k) {
     if (region.lower[k] > region.upper[k]) return nullptr;

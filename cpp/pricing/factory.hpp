@@ -25,10 +25,7 @@ class OracleFactory {
   // The oracle of each region, or nothing where it is empty. They share half of the memory.
   std::vector<OraclePtr> make_all(const std::vector<const Region*>& regions);
 
-  // The points of `oracle` with lower <= x[k] <= upper, or nothing.
-  OraclePtr restrict(const Oracle& oracle, int k, Int lower, Int upper);
-
-  // The same for any narrower bounds.
+  // The points of `oracle` within the narrower bounds of `region`, or nothing.
   OraclePtr narrow(const Oracle& oracle, Region region);
 
   // No oracle that was made so far is changed by a later one, so another thread may use them.

@@ -18,9 +18,9 @@ class Solution {
     std::size_t start;
   };
 
-  void reserve(std::size_t groups, std::size_t values) {
-    reserve_large(groups_, groups);
-    reserve_large(values_, values);
+  void reserve(std::size_t groups, std::size_t values, int threads = 1) {
+    reserve_large(groups_, groups, threads);
+    reserve_large(values_, values, threads);
   }
   void add(int brick, PointView point, Int copies) {
     if (copies == 0) return;

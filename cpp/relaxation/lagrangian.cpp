@@ -1,6 +1,7 @@
 #include "relaxation/lagrangian.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "program/solution.hpp"
 #include "support/memory.hpp"
@@ -94,11 +95,11 @@ struct Pass {
 
 }  // namespace
 
-Lagrangian::Lagrangian(const Problem& problem)
+Lagrangian::Lagrangian(const Problem& problem, int threads)
     : patience(std::clamp(kFirstPass / (1 + problem.size()), kLeastPatience, kMostPatience)) {
-  reserve_large(margin, problem.size());
+  reserve_large(margin, problem.size(), threads);
   margin.resize(problem.size());
-  reserve_large(x, problem.start.back());
+  reserve_large(x, problem.start.back(), threads);
   for (const Brick& brick : problem.bricks) {
     x.insert(x.end(), brick.oracle->any_point().begin(), brick.oracle->any_point().end());
   }
@@ -150,14 +151,37 @@ void Lagrangian::prefer(const Problem& problem, int brick, PointView point) {
   margin[brick] = 0;
 }
 
-std::vector<Integer> Lagrangian::residual(const Problem& problem) const {
-  ImageSum sum(problem.rows());
-  for (int i = 0; i < problem.size(); ++i) {
-    problem.expect_after(i);
-    sum.add(problem.bricks[i].A1, problem.slice(x, i), problem.bricks[i].count);
+double Lagrangian::margin_at_rank(std::size_t rank) const {
+  if (rank >= margin.size()) return HUGE_VAL;
+  // Only those below the last cut can still be among the least.
+  std::vector<double> least;
+  double cut = HUGE_VAL;
+  const auto select = [&] {
+    ranges::nth_element(least, least.begin() + rank);
+    cut = least[rank];
+    least.resize(rank + 1);
+  };
+  for (const double own : margin) {
+    if (own < cut) least.push_back(own);
+    if (least.size() > 3 * rank + 16) select();
   }
+  if (least.size() > rank) select();
+  return cut;
+}
+
+std::vector<Integer> Lagrangian::residual(const Problem& problem, int threads) const {
   std::vector<Integer> rest = problem.rhs;
-  for (int row = 0; row < problem.rows(); ++row) rest[row] -= sum.total()[row];
+  const auto image = [&](int first, int end) {
+    ImageSum sum(problem.rows());
+    for (int i = first; i < end; ++i) {
+      problem.expect_after(i);
+      sum.add(problem.bricks[i].A1, problem.slice(x, i), problem.bricks[i].count);
+    }
+    return sum.total();
+  };
+  over_ranges(threads, problem.size(), image, [&](const std::vector<Integer>& sum) {
+    for (int row = 0; row < problem.rows(); ++row) rest[row] -= sum[row];
+  });
   return rest;
 }
 

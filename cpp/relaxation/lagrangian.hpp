@@ -13,7 +13,8 @@ using BrickPoints = std::vector<std::pair<int, Point>>;
 
 struct Lagrangian {
   Lagrangian() = default;
-  explicit Lagrangian(const Problem& problem);  // any point for each brick; not priced yet
+  // With any point for each brick, and not priced yet.
+  explicit Lagrangian(const Problem& problem, int threads = 1);
 
   // Prices every brick. A brick keeps its point if that is a best one.
   void update(const Problem& problem, Prices new_prices, Context& context,
@@ -38,8 +39,11 @@ struct Lagrangian {
     return problem.bricks[brick].oracle->knows_all_points() ? margin[brick] : 0;
   }
 
+  // The margin that so many others do not exceed; infinite if there are no more.
+  double margin_at_rank(std::size_t rank) const;
+
   // The right-hand sides less the rows' values at x.
-  std::vector<Integer> residual(const Problem& problem) const;
+  std::vector<Integer> residual(const Problem& problem, int threads = 1) const;
 
   Prices prices;
   Integer total;

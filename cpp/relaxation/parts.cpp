@@ -10,7 +10,10 @@ Part part_of(const Problem& whole, const Lagrangian& lagrangian, const std::vect
              const std::vector<Integer>& residual, const std::vector<Int>& weights) {
   Part part{{whole.frame, residual}, {}};
   ImageSum own(whole.rows());
-  part.problem.bricks.reserve(chosen.size());
+  std::size_t values = 0;
+  for (const int i : chosen) values += whole.start[i + 1] - whole.start[i];
+  reserve_large(part.problem.bricks, chosen.size());
+  reserve_large(part.lagrangian.x, values);
   for (const int i : chosen) {
     const PointView x = whole.slice(lagrangian.x, i);
     Brick brick = whole.bricks[i];

@@ -66,7 +66,8 @@ double moves_needed(const Problem& problem, const Prices& prices,
 // `radius` receives how far off they may still be.
 Lagrangian first_lagrangian(const Problem& problem, const WarmStart& start, const Goal& goal,
                             Context& context, double& radius) {
-  Lagrangian lagrangian(problem);
+  const int threads = context.control.threads();
+  Lagrangian lagrangian(problem, threads);
   if (start.x) lagrangian.x = *start.x;
   const auto update = [&](Prices prices) {
     lagrangian.update(problem, std::move(prices), context);
@@ -82,12 +83,12 @@ Lagrangian first_lagrangian(const Problem& problem, const WarmStart& start, cons
       problem.rows() <= kMostTableRows && start.columns.empty() && !start.x &&
       problem.size() >= kSampleStride * kSampledBricksPerRow * std::max(4, problem.rows());
   if (!samples) return lagrangian;
-  std::vector<Integer> residual = lagrangian.residual(problem);
+  std::vector<Integer> residual = lagrangian.residual(problem, threads);
   double moves = moves_needed(problem, lagrangian.prices, residual);
   for (int round = start.prices.has_value();
        moves > working_size(problem) / 3 && round < kMostSamples; ++round) {
     if (lagrangian.exceeds(goal.cutoff)) break;
-    if (residual.empty()) residual = lagrangian.residual(problem);
+    if (residual.empty()) residual = lagrangian.residual(problem, threads);
     update(prices_from_sample(problem, lagrangian, std::exchange(residual, {}), round, context));
     radius = 0.1 * size_of(problem, lagrangian.prices);
     // What is left is the sample's error, and the part of the way that the step did not go.

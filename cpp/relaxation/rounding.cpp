@@ -99,7 +99,7 @@ std::vector<Rational> sum_of(Shares shares) {
 
 Rounding::Rounding(const Problem& problem, const Lagrangian& lagrangian,
                    const std::vector<Share>& mixture, Context& context)
-    : problem_(problem), lagrangian_(lagrangian), residual_(lagrangian.residual(problem)) {
+    : problem_(problem), lagrangian_(lagrangian), threads_(context.control.threads()), residual_(lagrangian.residual(problem, threads_)) {
   Weigher weigher(*problem.frame, lagrangian.prices, context);
   for (const Shares shares : by_brick(mixture)) {
     const int brick = shares[0].brick;
@@ -142,7 +142,7 @@ Solution Rounding::placement(const std::map<int, Copies>& changes) const {
   std::map<int, Copies> special = changes;
   special.insert(mixed_.begin(), mixed_.end());
   Solution result;
-  result.reserve(problem_.size() + 4 * special.size(), lagrangian_.x.size() + 1024);
+  result.reserve(problem_.size() + 4 * special.size(), lagrangian_.x.size() + 1024, threads_);
   auto next = special.begin();
   for (int i = 0; i < problem_.size(); ++i) {
     const Brick& brick = problem_.bricks[i];

@@ -42,6 +42,7 @@ class Rounding {
   const Problem& problem_;
   const Lagrangian& lagrangian_;
   std::map<int, Copies> mixed_;
+  int threads_;
   std::vector<Integer> residual_;
 };
 

@@ -82,9 +82,7 @@ class WorkingSet {
     // The prices may be right already, and only the ties wrongly settled. So all of them enter.
     const std::size_t tied = ranges::count(margin, 0);
     if (tied > count / 2 && tied + count < margin.size() / kBricksPerTie) count += tied;
-    std::vector<double> sorted = margin;
-    ranges::nth_element(sorted, sorted.begin() + count);
-    const double threshold = sorted[count];
+    const double threshold = result_.lagrangian.margin_at_rank(count);
     std::size_t ties = count - ranges::count_if(margin, [&](double m) { return m < threshold; });
     double next = HUGE_VAL;
     for (int i = 0; i < problem_.size(); ++i) {
@@ -122,7 +120,7 @@ class WorkingSet {
 
   void solve_part(double radius, const Goal& goal) {
     Lagrangian& lagrangian = result_.lagrangian;
-    Part part = part_of(problem_, lagrangian, chosen_, lagrangian.residual(problem_));
+    Part part = part_of(problem_, lagrangian, chosen_, lagrangian.residual(problem_, context_.control.threads()));
     part.lagrangian.update(part.problem, lagrangian.prices, context_);
     const double outside =
         ratio(lagrangian.total + lagrangian.doubt - part.lagrangian.total - part.lagrangian.doubt,

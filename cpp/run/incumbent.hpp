@@ -55,6 +55,7 @@ class Incumbent {
   const std::optional<Integer>& bound() const { return bound_; }
   std::shared_ptr<const Solution> solution() const { return solution_; }
   Solution take_solution();
+  const char* solution_source() const { return solution_source_; }
   const char* bound_source() const { return bound_source_; }
 
  private:

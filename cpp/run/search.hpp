@@ -10,9 +10,6 @@ class Search {
  public:
   static constexpr double kResting = Control::kNoLimit;
 
-  // A search that often ends the run may take this much in its first turn, while it gains.
-  static constexpr double kHeadStart = 1e7;
-
   explicit Search(Run& run) : run_(run) {}
   virtual ~Search() = default;
 
@@ -32,6 +29,15 @@ class Search {
  protected:
   Control& control() const { return run_.context.control; }
   Incumbent& incumbent() const { return run_.incumbent; }
+
+  // For the first turn of a search that often ends the run: the work that it may take instead.
+  double head_start(double work) const {
+    constexpr double kLeast = 2e7, kMost = 4e8, kPerVariable = 2500;
+    const double own = kPerVariable * static_cast<double>(run_.whole.start.back());
+    work = std::max(work, std::clamp(own, kLeast, kMost));
+    control().allow(3 * work);
+    return work;
+  }
 
   // Repeats a step until the work is used up, or there is nothing to do.
   template <class Step>

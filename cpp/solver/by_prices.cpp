@@ -8,6 +8,7 @@
 #include "heuristics/finders.hpp"
 #include "presolve/lattice_test.hpp"
 #include "solver/alternative.hpp"
+#include "solver/cores.hpp"
 #include "solver/methods.hpp"
 #include "solver/provers.hpp"
 
@@ -189,7 +190,7 @@ bool PricedSolver::is_root_slow() {
 void PricedSolver::begin_round_beside_root() {
   if (!run_.guide || run_.guide->lagrangian.prices.values != run_.certificate->prices.values) {
     auto guide = std::make_shared<Relaxation>(
-        Relaxation{.lagrangian = Lagrangian(run_.whole), .mixture = {}});
+        Relaxation{.lagrangian = Lagrangian(run_.whole, run_.context.control.threads()), .mixture = {}});
     guide->lagrangian.update(run_.whole, run_.certificate->prices, run_.context);
     run_.guide = std::move(guide);
   }
@@ -293,6 +294,7 @@ void PricedSolver::run(double work) {
   const double end = control.work() + work;
   if (!has_root_) {
     if (!try_root(work) || run_.incumbent.is_done()) return;
+    if (work == Control::kNoLimit && run_.context.uses(Technique::core)) search_cores(run_);
     portfolio_.forgive();
     add_late_searches();
   }

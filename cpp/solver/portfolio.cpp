@@ -157,9 +157,8 @@ void Portfolio::advance_credit() {
 void Portfolio::take_turn(Seat& seat) {
   Control& control = seat.context.control;
   const double began = control.work(), work = seat.credit + seat.advance;
-  const bool is_early = seat.technique == Technique::tables || seat.technique == Technique::sums;
   control.allow(2 * work + std::max({began, kShareOfOverrun * work_,
-                                     is_early ? 2 * Search::kHeadStart : kLeastOverrun}));
+                                     kLeastOverrun}));
   try {
     if (!seat.search) seat.search = seat.maker(seat.run);
     if (seat.search->least_work() <= work) seat.search->run(work);

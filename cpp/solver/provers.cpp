@@ -39,7 +39,7 @@ class TableSearch : public Search {
 
   // While they raise the bound the tables go on, for longer at first: they often end the run.
   void run(double work) override {
-    const double end = control().work() + (states_ == 0 ? std::max(work, kHeadStart) : work);
+    const double end = control().work() + (states_ == 0 ? head_start(work) / 2 : work);
     do {
       fill(std::max({kFirstStates, 2 * states_, static_cast<std::size_t>(work / kWorkPerState)}));
     } while (is_leading_ && !incumbent().is_done() && control().work() + least_work() / 4 < end);
@@ -109,7 +109,7 @@ class Sums : public Search {
   double least_work() const override { return applies_ ? 0 : kResting; }
   void run(double work) override {
     const bool is_first = !std::exchange(has_run_, true);
-    applies_ = sums_.run(is_first && sums_.has_few_forms() ? std::max(work, kHeadStart) : work);
+    applies_ = sums_.run(is_first && sums_.has_few_forms() ? head_start(work) : work);
   }
 
  private:

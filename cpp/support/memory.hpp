@@ -6,13 +6,15 @@
 
 namespace nfold {
 
-void ask_for_huge_pages(void* start, std::size_t bytes);
+// Asks for huge pages. With several threads it has them cleared now, side by side.
+void prepare_pages(void* start, std::size_t bytes, int threads);
 
-// With a million bricks, the first touch of each small page is much of the time.
+// With a million bricks, the first touch of each small page is much of the time. Give `threads`
+// only if all the room will be used.
 template <class T>
-void reserve_large(std::vector<T>& vector, std::size_t size) {
+void reserve_large(std::vector<T>& vector, std::size_t size, int threads = 1) {
   vector.reserve(size);
-  ask_for_huge_pages(vector.data(), vector.capacity() * sizeof(T));
+  prepare_pages(vector.data(), vector.capacity() * sizeof(T), threads);
 }
 
 inline void prefetch([[maybe_unused]] const void* address) {

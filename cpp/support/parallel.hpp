@@ -1,9 +1,11 @@
 // Work shared among threads.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <vector>
 
 namespace nfold {
 
@@ -26,6 +28,22 @@ class Crew {
 
 inline void run_in_parallel(int threads, std::size_t tasks, std::function<void(std::size_t)> task) {
   Crew(threads, tasks, std::move(task)).finish();
+}
+
+// Calls collect(part(first, end)) for ranges that cover 0 … size - 1, in their order. The parts are
+// made side by side, a few at a time, and do not depend on the number of threads.
+template <class Part, class Collect>
+void over_ranges(int threads, int size, Part part, Collect collect) {
+  constexpr int kRange = 1 << 13, kAtOnce = 16;
+  if (size <= kRange) return collect(part(0, size));
+  for (int done = 0; done < size; done += std::min(size - done, kAtOnce * kRange)) {
+    std::vector<decltype(part(0, 0))> parts(std::min(kAtOnce, (size - done - 1) / kRange + 1));
+    run_in_parallel(threads, parts.size(), [&](std::size_t i) {
+      const int first = done + static_cast<int>(i) * kRange;
+      parts[i] = part(first, first + std::min(kRange, size - first));
+    });
+    for (auto& own : parts) collect(std::move(own));
+  }
 }
 
 // The C library makes a thread's own variables on first use, such as the first throw, and ends the

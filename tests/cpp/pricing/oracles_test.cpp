@@ -208,7 +208,9 @@ TEST_CASE("The factory's oracle agrees with enumeration, also when it is restric
     if (!oracle) return;
     const int k = random.below(system.width());
     system.lower[k] = between(random, system.lower[k], system.upper[k]);
-    const OraclePtr part = factory.restrict(*oracle, k, system.lower[k], system.upper[k]);
+    Region region = oracle->region();
+    region.lower[k] = std::max(region.lower[k], system.lower[k]);
+    const OraclePtr part = factory.narrow(*oracle, std::move(region));
     check_oracle({part, !part}, system, random);
   });
 }
