@@ -37,9 +37,9 @@ def _first_fit(rows):
     return len(loads)
 
 
-def _cover(rows):
+def _cover(rows, spare=0):
     n = rows.shape[1] - 1
-    cost = np.broadcast_to([0] * n + [1], (_first_fit(rows), n + 1))
+    cost = np.broadcast_to([0] * n + [1], (_first_fit(rows) + spare, n + 1))
     return program(np.eye(n, n + 1), ">=", np.ones(n), rows, "<=", 0, cost)
 
 
@@ -57,9 +57,13 @@ def long_vectors(n, seed):
     return vectors(n, seed, rows=20)
 
 
+def colours(edges, spare=0):
+    """The fewest colours for a graph. A brick is a colour."""
+    return _cover(_apart(edges, edges.max() + 1), spare)
+
+
 def colouring(n, seed):
-    """The fewest colours for a random graph. A brick is a colour."""
-    return _cover(_apart(_edges(np.random.default_rng(seed), n, 0.3), n))
+    return colours(_edges(np.random.default_rng(seed), n, 0.3))
 
 
 def conflicts(n, seed):
@@ -108,7 +112,9 @@ def resources(n, seed):
     first = rng.integers(5, 26, (10, 1, n))
     weight = 3 * first // 4 + rng.integers(0, first // 2 + 1, (10, 4, n))
     capacity = (0.08 * weight.sum(axis=2)).astype(np.int64)
-    return program(np.eye(n), "=", np.ones(n), weight, "<=", capacity, rng.integers(10, 51, (10, n)))
+    return program(
+        np.eye(n), "=", np.ones(n), weight, "<=", capacity, rng.integers(10, 51, (10, n))
+    )
 
 
 def unrelated(n, seed):

@@ -40,6 +40,7 @@ BranchAndPrice::BranchAndPrice(Run& run, const Relaxation& root, bool is_partner
       witness_(run.witness),
       nodes_(run.statistics.nodes),
       is_branched_(whole_.size()) {
+  if (context_.uses(Technique::pairs)) is_taken_once_ = variables_taken_once(whole_);
   if (is_partner) return;
   auto start = std::make_shared<WarmStart>(WarmStart{root.lagrangian.prices, root.mixture});
   start->columns.insert(start->columns.end(), root.columns.begin(), root.columns.end());
@@ -158,15 +159,18 @@ void BranchAndPrice::search_near(const Subproblem& part, const Relaxation& relax
 auto BranchAndPrice::child(const Node& node, const Subproblem& part, const Split& split, bool is_up)
     -> std::optional<Node> {
   const Brick& brick = part.problem.bricks[split.brick];
+  Decision decision{node.decision, part.names[split.brick], brick.count, {}, {}};
   Region region = brick.oracle->region();
-  Int &lower = region.lower[split.variable], &upper = region.upper[split.variable];
-  is_up ? lower = std::max(lower, split.threshold) : upper = std::min(upper, split.threshold - 1);
-  const bool is_pair = split.beside >= 0;
-  if (is_pair) region.lower[split.beside] = std::max<Int>(1, region.lower[split.beside]);
-  OraclePtr oracle = factory_.narrow(*brick.oracle, std::move(region));
-  if (!oracle) return {};
-  const Decision decision{node.decision, part.names[split.brick],
-                          is_up || is_pair ? split.copies : brick.count - split.copies + 1, std::move(oracle)};
+  if (split.beside >= 0) {
+    decision.paired = std::make_shared<PairedRegion>(region, split, is_up);
+    decision.oracle = factory_.make_searching(decision.paired->region);
+  } else {
+    Int &lower = region.lower[split.variable], &upper = region.upper[split.variable];
+    is_up ? lower = std::max(lower, split.threshold) : upper = std::min(upper, split.threshold - 1);
+    decision.copies = is_up ? split.copies : brick.count - split.copies + 1;
+    decision.oracle = factory_.narrow(*brick.oracle, std::move(region));
+  }
+  if (!decision.oracle) return {};
   return Node{std::make_shared<Decision>(decision),
               node.bound,
               node.parent_value,
@@ -243,6 +247,18 @@ auto BranchAndPrice::children(Node node, const Subproblem& part, Relaxation rela
   return result;
 }
 
+// Pairs go first, since they keep the copies of a brick alike.
+std::vector<Split> BranchAndPrice::splits_of(const Problem& problem, const Relaxation& relaxation) {
+  std::vector<Split> splits;
+  for (const Shares shares : by_brick(relaxation.mixture)) {
+    const Brick& brick = problem.bricks[shares[0].brick];
+    if (brick.count > 1 && !is_taken_once_.empty())
+      split_by_pairs(shares, is_taken_once_[brick.origin], splits);
+  }
+  if (!splits.empty()) return splits;
+  return possible_splits(problem, relaxation.mixture, relaxation.is_exact ? 0 : kFloatTolerance);
+}
+
 auto BranchAndPrice::expand(Node node) -> std::vector<Node> {
   ++nodes_;
   shrink_core();
@@ -266,8 +282,7 @@ auto BranchAndPrice::expand(Node node) -> std::vector<Node> {
     if (!is_within_lattice(part.problem, rounding.residual(), context_.control)) return {};
     if (node.decision) search_near(part, relaxation, rounding, node.bound);
     if (is_closed(node.bound)) return {};
-    std::vector<Split> splits = possible_splits(part.problem, relaxation.mixture,
-                                                relaxation.is_exact ? 0 : kFloatTolerance, context_.uses(Technique::pairs));
+    std::vector<Split> splits = splits_of(part.problem, relaxation);
     if (!splits.empty())
       return children(std::move(node), part, std::move(relaxation), std::move(splits));
     if (relaxation.is_exact) throw std::logic_error("a whole relaxation did not close its node");
@@ -313,7 +328,8 @@ void BranchAndPrice::advance() {
   std::move(next.rbegin(), next.rend(), std::back_inserter(plunge_));
 
   // With memory short, a node's whole subtree is searched depth first.
-  const double most_nodes = context_.control.memory_bytes() / (is_shared_ ? 8 : 4) / bytes_per_node_;
+  const double most_nodes =
+      context_.control.memory_bytes() / (is_shared_ ? 8 : 4) / bytes_per_node_;
   if (static_cast<double>(open_.size() + plunge_.size()) > most_nodes)
     throw Stopped{Stop::memory_limit};
   if (static_cast<double>(open_.size()) > most_nodes / 2) return;

@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "branching/splits.hpp"
+#include "branching/pairs.hpp"
 #include "run/run.hpp"
 
 namespace nfold {
@@ -32,6 +32,7 @@ class BranchAndPrice {
     std::shared_ptr<const Decision> parent;
     int name;
     Int copies;
+    std::shared_ptr<const PairedRegion> paired;  // that the oracle was made from
     OraclePtr oracle;
   };
 
@@ -65,6 +66,7 @@ class BranchAndPrice {
   Split choose(const Node& node, const Subproblem& part, std::vector<Split> splits);
   std::vector<Node> children(Node node, const Subproblem& part, Relaxation relaxation,
                              std::vector<Split> splits);
+  std::vector<Split> splits_of(const Problem& problem, const Relaxation& relaxation);
   std::vector<Node> expand(Node node);
   void push(Node node);
   Node pop();
@@ -84,6 +86,7 @@ class BranchAndPrice {
   Solution fixed_;
   std::optional<Integer> core_ceiling_;
   std::vector<bool> is_branched_;
+  std::vector<std::vector<bool>> is_taken_once_;
 
   std::vector<Node> open_;    // a heap
   std::vector<Node> plunge_;  // a stack, which goes first

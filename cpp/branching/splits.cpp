@@ -45,48 +45,6 @@ void split_by_counts(Shares shares, double tolerance, bool takes_whole_counts,
   }
 }
 
-// The variables of a brick that some global row needs above zero in at least one copy.
-std::vector<bool> needed_variables(const Problem& problem, int index) {
-  std::vector<Integer> most(problem.rows());  // that each row can reach
-  const auto top = [](const Brick& brick, int k, Int value) {
-    const Region& region = brick.oracle->region();
-    return Integer(Wide{value} * (value > 0 ? region.upper[k] : region.lower[k])) * brick.count;
-  };
-  for (const Brick& brick : problem.bricks) {
-    for (int k = 0; k < brick.width(); ++k) {
-      for (const auto& [row, value] : brick.A1->column(k)) most[row] += top(brick, k, value);
-    }
-  }
-  const Brick& brick = problem.bricks[index];
-  std::vector<bool> is_needed(brick.width());
-  for (int k = 0; k < brick.width(); ++k) {
-    for (const auto& [row, value] : brick.A1->column(k)) {
-      if (value > 0 && problem.sense(row) != Sense::at_most && most[row] - top(brick, k, value) < problem.rhs[row])
-        is_needed[k] = true;
-    }
-  }
-  return is_needed;
-}
-
-// Pairs that the mixture has together for a part of the one copy in which it has the first.
-void split_by_pairs(const Problem& problem, Shares shares, std::vector<Split>& splits) {
-  constexpr double kClear = 1e-3;  // distance from a whole number
-  const std::vector<bool> is_needed = needed_variables(problem, shares[0].brick);
-  std::vector<double> together(is_needed.size());
-  for (int first = 0; first < std::ssize(is_needed); ++first) {
-    if (!is_needed[first]) continue;
-    ranges::fill(together, 0);
-    for (const Share& share : shares) {
-      if (share.point[first] <= 0) continue;
-      const double weight = approximate(share.weight);
-      for (std::size_t k = 0; k < together.size(); ++k) together[k] += share.point[k] > 0 ? weight : 0;
-    }
-    const auto nearest = ranges::min_element(together, {}, [](double own) { return std::abs(own - 0.5); });
-    if (together[first] < 1 + kClear / 2 && std::abs(*nearest - 0.5) < 0.5 - kClear)
-      splits.push_back({shares[0].brick, static_cast<int>(nearest - together.begin()), 1, 1, *nearest, first});
-  }
-}
-
 // One copy is taken to go along all the rays.
 void split_rays(Shares shares, double tolerance, std::vector<Split>& splits) {
   std::vector<Share> copy;
@@ -102,7 +60,7 @@ void split_rays(Shares shares, double tolerance, std::vector<Split>& splits) {
 }  // namespace
 
 std::vector<Split> possible_splits(const Problem& problem, const std::vector<Share>& mixture,
-                                   double tolerance, bool takes_pairs) {
+                                   double tolerance) {
   std::vector<Split> splits;
   for (const Shares shares : by_brick(mixture)) {
     const std::size_t before = splits.size();
@@ -115,8 +73,6 @@ std::vector<Split> possible_splits(const Problem& problem, const std::vector<Sha
       split_single(shares, tolerance, splits);
     } else if (has_fractions(false)) {
       split_by_counts(shares, tolerance, false, splits);
-      if (splits.size() == before && takes_pairs && !problem.frame->has_wide)
-        split_by_pairs(problem, shares, splits);
       // Two copies from {000, 011, 101, 110} cannot sum to 111, though every such count is whole.
       if (splits.size() == before) split_by_counts(shares, tolerance, true, splits);
     } else if (has_fractions(true)) {
@@ -125,7 +81,7 @@ std::vector<Split> possible_splits(const Problem& problem, const std::vector<Sha
   }
   // A quantity is often whole by itself once the choices are made, and a branch on it does little.
   const auto is_quantity = [&](const Split& split) {
-    return split.beside < 0 && problem.bricks[split.brick].oracle->region().is_quantity(split.variable);
+    return problem.bricks[split.brick].oracle->region().is_quantity(split.variable);
   };
   if (!ranges::all_of(splits, is_quantity)) std::erase_if(splits, is_quantity);
   return splits;

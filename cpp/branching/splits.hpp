@@ -8,18 +8,16 @@
 namespace nfold {
 
 // Either at least `copies` copies have x[variable] >= threshold, or all but copies − 1 are below.
-// A split on a pair is about one copy with x[beside] > 0, which every solution has: in it, either
-// x[variable] >= threshold or not. For a partition that is "together or apart" (Ryan and Foster).
 struct Split {
   int brick, variable;
   Int threshold, copies;
   double fraction;  // how far the mixture is on the way from the second case to the first
-  int beside = -1;
+  int beside = -1;  // if there is one, the split is on a pair instead: together, or apart
 };
 
 // None if the mixture is as good as whole. `tolerance` is 0 for an exact mixture.
 std::vector<Split> possible_splits(const Problem& problem, const std::vector<Share>& mixture,
-                                   double tolerance, bool takes_pairs);
+                                   double tolerance);
 
 // How much the bound has risen for each unit by which a branch moved a variable.
 class PseudoCosts {

@@ -64,7 +64,8 @@ void SumSearch::choose_core() {
   const Core& core = core_.emplace(run_.whole, root_.lagrangian, size, bound, run_.context.control);
   open_.clear();
   frames_.clear();
-  push({{}, Sense::equal, bound - core.outside_cost, root_.lagrangian.prices.approximate(), core.x});
+  push(
+      {{}, Sense::equal, bound - core.outside_cost, root_.lagrangian.prices.approximate(), core.x});
 }
 
 std::optional<Integer> SumSearch::cutoff() const {
@@ -136,8 +137,7 @@ void SumSearch::solve_leaf(Node node, const Problem& problem) {
         {Technique::tables, Technique::branch_and_price, Technique::feasibility, Technique::dive});
     solver_(leaf, start_of(node, problem));
   });
-  if (own.solution())
-    run_.incumbent.offer(run_.whole, core_->restore(*own.solution(), 1), "sums");
+  if (own.solution()) run_.incumbent.offer(run_.whole, core_->restore(*own.solution(), 1), "sums");
   if (own.is_done()) return;
   node.bound = std::max(node.bound, own.bound().value_or(node.bound));
   push(std::move(node));

@@ -67,7 +67,13 @@ class Selector {
     for (std::size_t j = 0; j < forms_.size(); ++j)
       choices_.modulus[j] = forms_[j].modulus.narrow();
     for (const Group* group : exact_) add_copies(*group);
-    for (const Move* move : repeated_) add_multiples(*move, most_useful(*move, target));
+    for (const Move* move : repeated_) {
+      const Int most = most_useful(*move, target);
+      // Each multiple is a state of its own. With the square of what fits, two halves miss too.
+      if (move->kind == Move::Kind::slack && most > Wide{1} * most_states * most_states)
+        return {.moves = {}, .bound = {}, .states = most_states};
+      add_multiples(*move, most);
+    }
     if (!is_whole_ && freedom_ != Freedom::none && generators_.empty()) return {};
     const Selection selection =
         cheapest_within(choices_, target, around_.budget, enough, most_states, control_);

@@ -57,7 +57,8 @@ void FlatSearch::prepare(const Flat& given, Integer ceiling, const Settings& set
   if (witness && given.cost_of(*witness) > ceiling) witness.reset();
   assert(!witness || given.contains(*witness));
   Domain first(given);
-  bool is_open = narrow_to_ceiling(first, ceiling) && first.propagate(control) && reduce(first, ceiling, witness, control);
+  bool is_open = narrow_to_ceiling(first, ceiling) && first.propagate(control) &&
+                 reduce(first, ceiling, witness, control);
   for (bool cuts = settings.cuts, is_first = true; is_open; is_first = false) {
     Flat& flat = chain_.back().flat;
     std::unique_ptr<Bounder> bounder;

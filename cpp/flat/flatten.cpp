@@ -73,7 +73,7 @@ Flattened::Flattened(const Problem& problem, const Settings& settings, Context& 
   ranges::copy(sides.least, flat_.least.begin());
   ranges::copy(sides.most, flat_.most.begin());
   flat_.columns.set_rows(flat_.height());
-  if (!bound_variables(settings.ceiling) || !flat_.fits_int()) {
+  if (!bound_variables(settings.ceiling, context.control) || !flat_.fits_int()) {
     fault_ = Fault::impossible;
     return;
   }
@@ -186,7 +186,7 @@ bool Flattened::add_variables(int index, Int copies) {
 }
 
 // Missing bounds may follow from the rows and the ceiling.
-bool Flattened::bound_variables(const std::optional<Integer>& ceiling) {
+bool Flattened::bound_variables(const std::optional<Integer>& ceiling, Control& control) {
   const auto is_bounded = [&] {
     return ranges::all_of(flat_.lower, is_finite) && ranges::all_of(flat_.upper, is_finite);
   };
@@ -212,7 +212,18 @@ bool Flattened::bound_variables(const std::optional<Integer>& ceiling) {
     shape.sense.push_back(Sense::at_most);
     region.b2.push_back((*ceiling - constant_).narrow());
   }
-  if (!region.tighten()) return false;
+  const auto missing = [&] {
+    return ranges::count(region.lower, -kNoBound) + ranges::count(region.upper, kNoBound);
+  };
+  // A chain of stocks gets its bounds one after another.
+  for (std::ptrdiff_t before = -1; missing() > 0 && missing() != before;) {
+    before = missing();
+    control.tick(100 * flat_.size());
+    if (region.tighten()) continue;
+    // No point is within the ceiling, so any box holds all that are.
+    for (int k = 0; k < flat_.width(); ++k)
+      region.lower[k] = region.upper[k] = std::clamp<Int>(0, flat_.lower[k], flat_.upper[k]);
+  }
   flat_.lower = std::move(region.lower);
   flat_.upper = std::move(region.upper);
   return is_bounded();

@@ -53,7 +53,7 @@ class Flattened {
   bool add_points(int index, std::vector<Point> points);
   bool add_variables(int index, Int copies);
   void end_variable(Int lower, Int upper, Integer cost);
-  bool bound_variables(const std::optional<Integer>& ceiling);
+  bool bound_variables(const std::optional<Integer>& ceiling, Control& control);
   void add_counts();
 
   const Problem& problem_;

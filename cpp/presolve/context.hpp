@@ -36,10 +36,10 @@ enum class Technique {
   core,
 };
 constexpr const char* kTechniqueNames[] = {
-    "relaxation", "augmentation", "dynamic program", "local search",   "greedy",
-    "dive",       "columns",      "neighbourhood",   "feasibility",    "sums",
-    "transposed", "unfolded",     "halves",          "branch and cut", "Lagrangian tree",
-    "branching",  "rounded rows", "fixing",          "cuts",           "counting", "pairs", "core"};
+    "relaxation", "augmentation",   "dynamic program", "local search", "greedy",       "dive",
+    "columns",    "neighbourhood",  "feasibility",     "sums",         "transposed",   "unfolded",
+    "halves",     "branch and cut", "Lagrangian tree", "branching",    "rounded rows", "fixing",
+    "cuts",       "counting",       "pairs",           "core"};
 
 constexpr const char* name_of(Technique technique) {
   return kTechniqueNames[static_cast<int>(technique)];

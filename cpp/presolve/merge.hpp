@@ -13,7 +13,9 @@ class Merger {
   Merger(const Model& model, Control& control);
 
   // The distinct bricks. Those with no copies are left out.
-  const std::vector<Model::Brick>& bricks() const { return is_as_given() ? model_.bricks : merged_; }
+  const std::vector<Model::Brick>& bricks() const {
+    return is_as_given() ? model_.bricks : merged_;
+  }
 
   int merged_from(int given) const { return merged_from_[given]; }  // -1 if it has no copies
   int first_given(int merged) const { return first_[merged]; }

@@ -282,7 +282,7 @@ OraclePtr OracleFactory::narrow(const Oracle& oracle, Region region) {
   }
   Attempt attempt = narrow_diagram(oracle, region, control_);
   if (oracle.kind() == OracleKind::flow) attempt = try_flow(region, control_);
-  if (oracle.kind() == OracleKind::branching) attempt = last_resort_(region, control_);
+  if (oracle.kind() >= OracleKind::branching) return make_searching(region);
   if (attempt.settles()) return attempt.oracle;
   if (const auto& graver = experience_of(region.shape).graver;
       graver && oracle.takes_any_squares()) {

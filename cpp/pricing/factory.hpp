@@ -25,6 +25,10 @@ class OracleFactory {
   // The oracle of each region, or nothing where it is empty. They share half of the memory.
   std::vector<OraclePtr> make_all(const std::vector<const Region*>& regions);
 
+  // One that takes no time to make. The factory keeps nothing of the region's shape, nor when the
+  // oracle is narrowed.
+  OraclePtr make_searching(const Region& region) { return last_resort_(region, control_).oracle; }
+
   // The points of `oracle` within the narrower bounds of `region`, or nothing.
   OraclePtr narrow(const Oracle& oracle, Region region);
 

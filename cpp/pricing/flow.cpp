@@ -72,7 +72,8 @@ Network network_of(const Region& region, const std::vector<int>& signs) {
   for (int row = 0; row < outside; ++row) {
     const int slack = -static_cast<int>(region.sense(row)) * signs[row];
     const Int most = all + magnitude(network.supply[row]);
-    if (slack != 0) network.arcs.push_back({slack > 0 ? row : outside, slack > 0 ? outside : row, most});
+    if (slack != 0)
+      network.arcs.push_back({slack > 0 ? row : outside, slack > 0 ? outside : row, most});
     network.supply[row] *= signs[row];
     network.supply[outside] -= network.supply[row];
   }
@@ -152,7 +153,8 @@ class Router {
       if (distance > distance_[node]) continue;
       if (excess_[node] < 0) {
         for (int other = 0; other < network.nodes(); ++other)
-          height_[other] += from_[other] == kUnseen ? distance : std::min(distance, distance_[other]);
+          height_[other] +=
+              from_[other] == kUnseen ? distance : std::min(distance, distance_[other]);
         return node;
       }
       work += 40 + 8 * (network.first[node + 1] - network.first[node]);
@@ -197,8 +199,9 @@ class Flow : public OracleOf<Flow> {
     assert(!objective.quadratic);
     using N = std::conditional_t<std::is_same_v<V, double>, Int, Integer>;
     thread_local Router<N> router;
-    router.route(network_,
-                 [&](int arc) { return arc < width() ? static_cast<N>(objective.linear[arc]) : 0; });
+    router.route(network_, [&](int arc) {
+      return arc < width() ? static_cast<N>(objective.linear[arc]) : 0;
+    });
     const Point best = point_of(router);
     const V value = objective.of(best);
     if (value < objective.of(x)) ranges::copy(best, x.begin());

@@ -135,6 +135,19 @@ Solution Reformulation::translate(const Solution& given) const {
   return result;
 }
 
+// What several copies of a brick do, one of them can do alone.
+Ray Reformulation::restore(const Ray& ray) const {
+  std::map<int, Point> directions;
+  for (const auto& [brick, direction] : ray) {
+    for (std::size_t i = 0; i < direction.size(); ++i) {
+      const auto [copy, k] = variables_[brick][i];
+      Point& own = directions.try_emplace(copies_[copy].brick, copies_[copy].width).first->second;
+      own[k] = checked_variable(Integer(own[k]) + direction[i]);
+    }
+  }
+  return {directions.begin(), directions.end()};
+}
+
 Solution Reformulation::restore(const Solution& solution) const {
   std::vector<Point> points;
   for (const Copy& copy : copies_) points.emplace_back(copy.width);

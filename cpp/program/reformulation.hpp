@@ -34,6 +34,7 @@ class Reformulation {
 
   // A solution of model() as one of the given bricks.
   Solution restore(const Solution& solution) const;
+  Ray restore(const Ray& ray) const;
   Solution translate(const Solution& given) const;  // the other way round
 
  private:

@@ -33,12 +33,14 @@ Core::Core(const Problem& whole, const Lagrangian& lagrangian, std::size_t size,
   for (int row = 0; row < whole.rows(); ++row)
     problem.rhs.push_back(whole.rhs[row] - outside.total()[row]);
   if (std::isfinite(least_outside))
-    limit = ceil_div(lagrangian.total + Integer::nearest(std::floor(least_outside)), denominator) - 1;
+    limit =
+        ceil_div(lagrangian.total + Integer::nearest(std::floor(least_outside)), denominator) - 1;
 }
 
 Solution Core::restore(const Solution& solution, int threads) const {
   Solution all;
-  all.reserve(whole_.size() + solution.groups().size(), whole_.start.back() + solution.values(), threads);
+  all.reserve(whole_.size() + solution.groups().size(), whole_.start.back() + solution.values(),
+              threads);
   auto next = names.begin();
   for (int i = 0; i < whole_.size(); ++i) {
     if (next != names.end() && *next == i) {

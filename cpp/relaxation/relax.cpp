@@ -44,7 +44,9 @@ Prices prices_from_sample(const Problem& problem, const Lagrangian& lagrangian,
   const int percent = round == 0 ? kFirstStepPercent : 100;
   for (Integer& rest : residual) rest = Rational(rest * percent, 100 * kSampleStride).round();
   const Problem sample = part_of(problem, lagrangian, chosen, residual).problem;
-  const WarmStart start{round == 0 ? std::nullopt : std::optional(lagrangian.prices)};
+  // A sample is taken again because the prices are still far off.
+  const WarmStart start{.prices = round == 0 ? std::nullopt : std::optional(lagrangian.prices),
+                        .radius = 0.5};
   const Relaxation result = relax_roughly(sample, start, context);
   if (result.verdict == Verdict::stalled) return lagrangian.prices;
   return without_drift(sample, result.lagrangian, context.control);

@@ -99,7 +99,10 @@ std::vector<Rational> sum_of(Shares shares) {
 
 Rounding::Rounding(const Problem& problem, const Lagrangian& lagrangian,
                    const std::vector<Share>& mixture, Context& context)
-    : problem_(problem), lagrangian_(lagrangian), threads_(context.control.threads()), residual_(lagrangian.residual(problem, threads_)) {
+    : problem_(problem),
+      lagrangian_(lagrangian),
+      threads_(context.control.threads()),
+      residual_(lagrangian.residual(problem, threads_)) {
   Weigher weigher(*problem.frame, lagrangian.prices, context);
   for (const Shares shares : by_brick(mixture)) {
     const int brick = shares[0].brick;

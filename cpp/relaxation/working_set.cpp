@@ -11,7 +11,7 @@ namespace {
 // The master starts with about this × sqrt(r n) bricks. More of them save passes over all.
 constexpr double kWorkingSetFactor = 2;
 // Their prices stay within this multiple of the distance at which other bricks start to change.
-constexpr double kBoxInReaches = 3;
+constexpr double kBoxInReaches = 8;
 constexpr int kMostStretches = 4;
 
 // All bricks that tie enter the master at once if they are fewer than one in this many.
@@ -120,7 +120,8 @@ class WorkingSet {
 
   void solve_part(double radius, const Goal& goal) {
     Lagrangian& lagrangian = result_.lagrangian;
-    Part part = part_of(problem_, lagrangian, chosen_, lagrangian.residual(problem_, context_.control.threads()));
+    Part part = part_of(problem_, lagrangian, chosen_,
+                        lagrangian.residual(problem_, context_.control.threads()));
     part.lagrangian.update(part.problem, lagrangian.prices, context_);
     const double outside =
         ratio(lagrangian.total + lagrangian.doubt - part.lagrangian.total - part.lagrangian.doubt,

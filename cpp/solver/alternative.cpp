@@ -70,7 +70,10 @@ class Alternative : public Search {
                         name_of(kind_));
     if (own_.bound()) incumbent().prove(*own_.bound(), name_of(kind_));
     if (own_.is_infeasible()) incumbent().prove_infeasible(name_of(kind_));
-    if (inner_->ray) give_up();
+    if (!inner_->ray) return;
+    for (auto& part : *inner_->ray) part.first = presolved_->merger.first_given(part.first);
+    run_.ray = reformulation_->restore(*inner_->ray);
+    give_up();
   }
 
   void give_up() {

@@ -28,7 +28,9 @@ class BranchingOracle : public OracleOf<BranchingOracle> {
   }
 
   bool fits() const { return flat_.fits_int(); }
-  std::size_t bytes() const override { return 48 * flat_.size() + (packing_ ? packing_->bytes() : 0); }
+  std::size_t bytes() const override {
+    return 48 * flat_.size() + (packing_ ? packing_->bytes() : 0);
+  }
 
   bool find_any_point(Control& control) {
     if (flat_.contains(any_point_ = flat_.lower)) return true;

@@ -20,7 +20,7 @@ using Role = Portfolio::Role;
 // A round is this share of all the work so far, within limits. Shorter ones pass news on sooner,
 // and longer ones keep the threads busier.
 constexpr double kRoundShare = 0.3, kShortestRound = 1e6, kLongestRound = 2e8;
-constexpr double kWorkPerVariable = 10;  // in the shortest round
+constexpr double kWorkPerVariable = 10;      // in the shortest round
 constexpr double kShortestBesideRoot = 2e7;  // shorter ones are finished at once, for their news
 
 // Most relaxations are solved within so many passes over the bricks, and are best left alone.
@@ -108,7 +108,8 @@ void relax_and_dive(Run& run, const WarmStart& start, bool dives) {
   Goal goal = goal_at_root(run);
   if (!dives) goal.enough = run.incumbent.targets().enough;
   auto generation = generation_at(run.whole, start, goal, run.context);
-  const Verdict verdict = generation->lagrangian().exceeds(goal.cutoff) ? Verdict::cut_off : generation->run(goal);
+  const Verdict verdict =
+      generation->lagrangian().exceeds(goal.cutoff) ? Verdict::cut_off : generation->run(goal);
   if (verdict == Verdict::stalled || verdict == Verdict::unbounded) {
     const Relaxation exact = relax(run.whole, start, goal, run.context);
     if (take_verdict(run, exact.verdict, exact.lagrangian, exact.mixture)) {
@@ -131,11 +132,10 @@ void PricedSolver::add_early_searches() {
   const double single = is_counted ? 0.2 : 1;  // for those that move one copy at a time
   portfolio_.add(Technique::greedy, Role::finder, is_counted ? 2 : 0.3, greedy);
   portfolio_.add(Technique::local_search, Role::finder, 2 * single, local_search);
-  portfolio_.add(
-      Technique::lagrangian_tree, Role::prover, 4,
-      [](Run& run) { return deepening(run, knapsacks); });
-  portfolio_.add(
-      Technique::branch_and_cut, Role::prover, 1.5 * single, [](Run& run) { return deepening(run, linear); });
+  portfolio_.add(Technique::lagrangian_tree, Role::prover, 4,
+                 [](Run& run) { return deepening(run, knapsacks); });
+  portfolio_.add(Technique::branch_and_cut, Role::prover, 1.5 * single,
+                 [](Run& run) { return deepening(run, linear); });
   portfolio_.add(Technique::neighbourhood, Role::finder, single,
                  [](Run& run) { return neighbourhood_search(run, solve_by_prices); });
   portfolio_.add(Technique::transposed, Role::prover, 0.5 * single,
@@ -182,15 +182,18 @@ double PricedSolver::finish_round() {
 // Most relaxations end soon, and the other searches need prices.
 bool PricedSolver::is_root_slow() {
   const bool has_few_rows = run_.whole.rows() <= kMostTableRows;
-  const double wait = has_few_rows ? kWaitPerVariable * static_cast<double>(run_.whole.start.back()) : 0;
-  const double patience = ++passes_ < kPassesAlone ? kLongestWait : has_few_rows ? kWaitForFewRows : kShortestRound;
+  const double wait =
+      has_few_rows ? kWaitPerVariable * static_cast<double>(run_.whole.start.back()) : 0;
+  const double patience = ++passes_ < kPassesAlone ? kLongestWait
+                          : has_few_rows           ? kWaitForFewRows
+                                                   : kShortestRound;
   return root_work_ >= patience + wait && run_.certificate;
 }
 
 void PricedSolver::begin_round_beside_root() {
   if (!run_.guide || run_.guide->lagrangian.prices.values != run_.certificate->prices.values) {
-    auto guide = std::make_shared<Relaxation>(
-        Relaxation{.lagrangian = Lagrangian(run_.whole, run_.context.control.threads()), .mixture = {}});
+    auto guide = std::make_shared<Relaxation>(Relaxation{
+        .lagrangian = Lagrangian(run_.whole, run_.context.control.threads()), .mixture = {}});
     guide->lagrangian.update(run_.whole, run_.certificate->prices, run_.context);
     run_.guide = std::move(guide);
   }
@@ -306,7 +309,18 @@ void PricedSolver::run(double work) {
 }
 
 void solve_by_prices(Run& run, const WarmStart& start) {
-  PricedSolver(run, start).run(Control::kNoLimit);
+  PricedSolver solver(run, start);
+  // With wide bricks the relaxation may take long to give any prices. The plain LP needs none.
+  if (run.whole.frame->has_wide && run.context.uses(Technique::unfolded)) {
+    const std::unique_ptr<Search> plain = reformulated(run, Technique::unfolded);
+    for (double work = kWaitForFewRows; plain->least_work() < Search::kResting; work *= 4) {
+      solver.run(work);
+      if (solver.has_root()) break;
+      if (!run.incumbent.is_done() && !run.ray) plain->run(work);
+      if (run.incumbent.is_done() || run.ray) return;
+    }
+  }
+  solver.run(Control::kNoLimit);
 }
 
 }  // namespace nfold

@@ -21,7 +21,8 @@ constexpr int kTurnsWithoutSolution = 8;
 Targets targets_for(const Core& core, const Incumbent& whole) {
   const Targets& given = whole.targets();
   const Integer& bound = *whole.bound();
-  const Integer near = bound + floor_div(magnitude(bound) * given.gap_top, given.gap_top + given.gap_bottom);
+  const Integer near =
+      bound + floor_div(magnitude(bound) * given.gap_top, given.gap_top + given.gap_bottom);
   Targets targets{.enough = std::max(near, given.enough.value_or(near)) - core.outside_cost};
   if (whole.objective() || given.cutoff) targets.cutoff = *whole.ceiling() - core.outside_cost;
   return targets;
@@ -76,7 +77,8 @@ class CoreSearch {
 
   void pass_on() {
     Incumbent& whole = run_.incumbent;
-    if (own_.objective() && (!whole.objective() || *own_.objective() + core_.outside_cost < *whole.objective())) {
+    if (own_.objective() &&
+        (!whole.objective() || *own_.objective() + core_.outside_cost < *whole.objective())) {
       whole.offer(run_.whole, core_.restore(*own_.solution(), context_.control.threads()),
                   own_.solution_source());
     }
@@ -102,7 +104,8 @@ void search_cores(Run& run) {
   const auto is_small = [&](std::size_t size) { return kFactor * size <= 1u * whole.size(); };
   std::size_t size = kFactor * (1 + static_cast<std::size_t>(working_size(whole)));
   while (is_small(size) && !run.incumbent.is_done()) {
-    const Core core(whole, run.guide->lagrangian, size, *run.incumbent.bound(), run.context.control);
+    const Core core(whole, run.guide->lagrangian, size, *run.incumbent.bound(),
+                    run.context.control);
     if (!is_small(core.names.size())) return;
     ++run.statistics.of(Technique::core).calls;
     CoreSearch(run, core).run();

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-
 namespace nfold {
 namespace {
 
@@ -19,7 +18,7 @@ constexpr double kShareOfOverrun = 0.2, kLeastOverrun = 2e6;
 constexpr double kTrust = 0.15, kFadingWork = 5e6, kForBestBound = 0.5, kForBestSolution = 0.1;
 constexpr double kForBounds = 4, kForSolutions = 0.5;  // for closing the whole gap
 constexpr double kLeftAfterChange =
-    0.3;  // of a gain that is outdone, and of idle work after a gain
+    0.3;                               // of a gain that is outdone, and of idle work after a gain
 constexpr double kFindersLater = 0.6;  // of their weight, once there is a good solution
 constexpr double kShareOfPartner = 0.7;
 constexpr double kLeastLead =
@@ -157,8 +156,7 @@ void Portfolio::advance_credit() {
 void Portfolio::take_turn(Seat& seat) {
   Control& control = seat.context.control;
   const double began = control.work(), work = seat.credit + seat.advance;
-  control.allow(2 * work + std::max({began, kShareOfOverrun * work_,
-                                     kLeastOverrun}));
+  control.allow(2 * work + std::max({began, kShareOfOverrun * work_, kLeastOverrun}));
   try {
     if (!seat.search) seat.search = seat.maker(seat.run);
     if (seat.search->least_work() <= work) seat.search->run(work);
@@ -271,7 +269,8 @@ void Portfolio::meet() {
         add(seat.technique, seat.role, seat.share, {});
         (seat.partner = seats_.back().get())->leader = &seat;
       }
-      if (!seat.partner->search) seat.partner->search = seat.search->make_partner(seat.partner->run);
+      if (!seat.partner->search)
+        seat.partner->search = seat.search->make_partner(seat.partner->run);
     }
     seat.incumbent = run_.incumbent.copy();
     seat.search->meet();

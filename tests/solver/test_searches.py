@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 import nfold
-from bench.families import applied, blocks
+from bench.families import applied, blocks, classics, programs
 from highs import highs_optimum
 from nfold import _core
 from nfold.solver.engine import run_core
 from small_programs import HANG_SECONDS, small_program
 
 STEPS = ["rounded rows", "fixing", "cuts", "counting"]
-SEARCHES = [name for name in _core.techniques() if name not in STEPS]
+SEARCHES = [name for name in _core.techniques() if name not in [*STEPS, "pairs"]]
 STALLS = {
     "almost_even_rows": 198361,
     "big_equation_wide": -1053,
@@ -66,8 +66,7 @@ FAMILIES = {"assignment": assignment, "location": location, "knapsack": knapsack
 def solved(family, seed):
     program = nfold.Program(**FAMILIES[family](seed))
     result = nfold.solve(program, time_limit=HANG_SECONDS)
-    listed = nfold.Program.from_bricks(program.bricks, b1=program.b1, sense1=program.sense1)
-    assert result.objective == highs_optimum(listed)
+    assert result.objective == optimum_by_highs(program)
     return program, result
 
 
@@ -102,6 +101,73 @@ def test_branch_and_price_alone_proves_the_optimum_and_never_loses_it(family):
         program, best = solved(family, seed)
         outcome = run(program, ["branching"], witness=best.x.ravel())
         assert (outcome.status, outcome.objective) == ("optimal", best.objective)
+
+
+def optimum_by_highs(program):
+    return highs_optimum(
+        nfold.Program.from_bricks(program.bricks, b1=program.b1, sense1=program.sense1)
+    )
+
+
+def mycielski(steps):
+    """The edges of a graph without triangles that needs steps + 2 colours."""
+    n, edges = 2, [(0, 1)]
+    for _ in range(steps):
+        shadows = [(a + n, b) for edge in edges for a, b in (edge, edge[::-1])]
+        n, edges = 2 * n + 1, [*edges, *shadows, *((n + v, 2 * n) for v in range(n))]
+    return np.array(edges)
+
+
+@pytest.mark.parametrize("sense", ["=", ">="])
+def test_branching_on_pairs_closes_a_gap_in_fewer_nodes(sense):
+    program = nfold.Program(**{**classics.colours(mycielski(2), spare=2), "sense1": sense})
+    ours, plain = (run(program, ["branching"], off) for off in ([], ["pairs"]))
+    assert (ours.status, ours.objective, plain.objective) == ("optimal", 4, 4)
+    assert 1 < ours.nodes < plain.nodes
+
+
+@pytest.mark.parametrize("sense", ["=", ">=", "<="])
+def test_branching_on_pairs_agrees_with_highs(sense):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        data = {**blocks.bins(rng.integers(25, 50, 9), [1] * 9, 100), "sense1": sense}
+        # Items that gain must not be dropped from a second bin.
+        items = rng.integers(-30, -5, 9) if sense == "<=" else rng.integers(-1, 6, 9)
+        data["cost"] = np.broadcast_to([*items, 25], data["cost"].shape)
+        program = nfold.Program(**data)
+        outcome = run(program, ["branching"])
+        assert (outcome.status, outcome.objective) == ("optimal", optimum_by_highs(program))
+
+
+@pytest.mark.parametrize("family", ["narrow", "coupled", "choice", "convex"])
+def test_a_core_gives_the_answer_of_the_whole_program(family):
+    cores = 0
+    for seed in range(6):
+        program = nfold.Program(**programs.FAMILIES[family](6000, seed))
+        ours, whole = run(program), run(program, off=["core"])
+        assert (ours.status, ours.objective) == ("optimal", whole.objective)
+        cores += sum(effort[3] for effort in ours.efforts if effort[0] == "core")
+    assert cores > 0
+
+
+def test_a_core_that_lacks_the_needed_brick_proves_no_more_than_its_limit():
+    # Only the last brick can make the sum odd, and it is the furthest from a tie.
+    n = 20_000
+    cost, A1 = np.arange(1, n + 1)[:, None], np.full((n, 1, 1), 2)
+    cost[-1], A1[-1] = 10**6, 1
+    outcome = run(nfold.Program(A1, [[1]], [5], [[1]] * n, cost, sense2="<=", upper=1))
+    assert (outcome.status, outcome.objective) == ("optimal", 10**6 + 3)
+    assert [effort[3] for effort in outcome.efforts if effort[0] == "core"] >= [2]
+
+
+@pytest.mark.parametrize(
+    ("family", "n"),
+    [("colouring", 14), ("conflicts", 24), ("long_vectors", 12), ("commodities", 22)],
+)
+def test_classic_kinds_agree_with_highs(family, n):
+    program = nfold.Program(**getattr(classics, family)(n, 2))
+    result = nfold.solve(program, time_limit=HANG_SECONDS)
+    assert (result.status, result.objective) == ("optimal", optimum_by_highs(program))
 
 
 @pytest.mark.parametrize("off", [[], STEPS], ids=["with the steps", "without"])
@@ -180,13 +246,29 @@ def test_a_brick_with_shuffled_columns_gets_the_same_oracle():
     assert [effort[0] for effort in outcome.efforts if effort[1] == "oracle"] == ["diagram"]
 
 
-@pytest.mark.parametrize("make", [partial(assignment, 1, 5, 50), partial(knapsack, 1, 80, 5)])
-def test_searches_side_by_side_give_one_answer_on_any_number_of_threads(make):
+def test_a_tree_that_two_searches_share_never_loses_the_optimum():
+    for seed in range(3):
+        program, best = solved("knapsack", seed)
+        outcome = run(program, ["branching"], threads=2, witness=best.x.ravel())
+        assert (outcome.status, outcome.objective) == ("optimal", best.objective)
+        assert outcome.nodes > 100
+
+
+@pytest.mark.parametrize(
+    ("make", "only", "work"),
+    [
+        (partial(assignment, 1, 5, 50), None, 1e8),
+        (partial(knapsack, 1, 80, 5), None, 1e8),
+        (partial(knapsack, 1, 80, 5), ["branching"], 1e8),
+        (partial(classics.vectors, 200, 1), None, 2e8),  # beside a slow relaxation
+    ],
+)
+def test_searches_side_by_side_give_one_answer_on_any_number_of_threads(make, only, work):
     program, answers = nfold.Program(**make()), []
     for threads in (1, 2, 3):
         before, history = _core.threads_started(), []
         outcome = run(
-            program, threads=threads, work=1e8, progress=lambda *s, h=history: h.append(s)
+            program, only, threads=threads, work=work, progress=lambda *s, h=history: h.append(s)
         )
         assert (_core.threads_started() > before) == (threads > 1)
         answers.append((outcome.x.tolist(), outcome.efforts, outcome.nodes, history))

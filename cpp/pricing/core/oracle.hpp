@@ -53,9 +53,9 @@ struct Step {
 };
 
 enum class OracleKind { list, knapsack, path, diagram, vertices, graver, flow, branching, nested };
-constexpr const char* kOracleNames[] = {
-    "list",           "knapsack table", "path table",       "diagram",
-    "vertex diagram", "Graver walk", "network flow", "branch and bound", "nested solve"};
+constexpr const char* kOracleNames[] = {"list",         "knapsack table",   "path table",
+                                        "diagram",      "vertex diagram",   "Graver walk",
+                                        "network flow", "branch and bound", "nested solve"};
 
 class Oracle {
  public:

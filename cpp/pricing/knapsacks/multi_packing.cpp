@@ -103,7 +103,8 @@ void MultiPacker::search(std::size_t first, Int profit) {
   }
 }
 
-Packer::Answer MultiPacker::solve(std::span<const Int> capacities, double patience, const Conflicts* conflicts) {
+Packer::Answer MultiPacker::solve(std::span<const Int> capacities, double patience,
+                                  const Conflicts* conflicts) {
   conflicts_ = conflicts;
   room_.assign(capacities.begin(), capacities.end());
   patience_ = patience;

@@ -17,7 +17,8 @@ class MultiPacker {
   // As for a Packer, with a size in each row, none of them negative.
   void add(int item, Int profit, std::span<const Int> sizes, Int most);
 
-  Packer::Answer solve(std::span<const Int> capacities, double patience, const Conflicts* conflicts = nullptr);
+  Packer::Answer solve(std::span<const Int> capacities, double patience,
+                       const Conflicts* conflicts = nullptr);
 
   // The size of a piece is that in the weighted row.
   const std::vector<Packer::Piece>& pieces() const { return pieces_; }

@@ -1,6 +1,7 @@
 #include "pricing/knapsacks/packing_rows.hpp"
 
 #include <bit>
+#include <map>
 
 #include "pricing/knapsacks/multi_packing.hpp"
 
@@ -30,7 +31,8 @@ bool PackingRows::find_items(const Region& region, std::vector<Int>& room) {
     }
     if (item.direction < 0) base_[k] = region.upper[k];
     if (item.most > 0) items_.push_back(item);
-    for (const auto& [row, value] : region.A2().column(k)) room[row] -= sign(row) * value * base_[k];
+    for (const auto& [row, value] : region.A2().column(k))
+      room[row] -= sign(row) * value * base_[k];
   }
   if (*ranges::min_element(room) < 0) return false;
   for (Item& item : items_) {
@@ -76,22 +78,71 @@ bool PackingRows::sort_rows(const Region& region, const std::vector<Int>& room) 
   sizes_.resize(items_.size() * capacities_.size());
   for (std::size_t i = 0; i < items_.size(); ++i) {
     for (const auto& [index, value] : region.A2().column(items_[i].variable)) {
-      if (rows[index].place >= 0) sizes_[i * capacities_.size() + rows[index].place] = magnitude(value);
+      if (rows[index].place >= 0)
+        sizes_[i * capacities_.size() + rows[index].place] = magnitude(value);
     }
   }
   return true;
 }
 
-std::optional<PackingRows> PackingRows::of(const Region& region) {
-  if (region.rows() == 0 || ranges::count(region.shape->sense, Sense::equal) > 0) return {};
-  PackingRows rows;
+bool PackingRows::take(const Region& region) {
   std::vector<Int> room;
-  if (!rows.find_items(region, room)) return {};
+  if (!find_items(region, room)) return false;
   int pieces = 0;
-  for (const Item& item : rows.items_)
+  for (const Item& item : items_)
     pieces += static_cast<int>(std::bit_width(static_cast<std::uint64_t>(item.most)));
-  if ((region.rows() > 1 && pieces > kMostPieces) || !rows.sort_rows(region, room)) return {};
-  return rows;
+  return (region.rows() == 1 || pieces <= kMostPieces) && sort_rows(region, room);
+}
+
+// False if an equation says anything else than that two variables are equal.
+bool PackingRows::find_ties(const Region& region) {
+  std::vector<std::vector<Matrix::Entry>> equations(region.rows());
+  for (int k = 0; k < region.width(); ++k) {
+    for (const auto& [row, value] : region.A2().column(k)) {
+      if (region.sense(row) != Sense::equal) continue;
+      if (equations[row].size() == 2) return false;
+      equations[row].push_back({k, value});
+    }
+  }
+  std::vector<int> leader(region.width());
+  std::iota(leader.begin(), leader.end(), 0);
+  for (int row = 0; row < region.rows(); ++row) {
+    if (region.sense(row) != Sense::equal) continue;
+    const std::vector<Matrix::Entry>& terms = equations[row];
+    if (terms.size() != 2 || terms[0].value != -terms[1].value || region.b2[row] != 0) return false;
+    ranges::replace(leader, int{leader[terms[0].row]}, int{leader[terms[1].row]});
+  }
+  for (int k = 0; k < region.width(); ++k) {
+    if (leader[k] != k) ties_.emplace_back(k, leader[k]);
+  }
+  return true;
+}
+
+std::optional<PackingRows> PackingRows::of(const Region& region) {
+  PackingRows rows;
+  if (region.rows() == 0) return {};
+  if (ranges::count(region.shape->sense, Sense::equal) == 0)
+    return rows.take(region) ? std::optional(std::move(rows)) : std::nullopt;
+  if (!rows.find_ties(region)) return {};
+  // The variable that stands for others gets their entries, and in the equations those cancel.
+  Matrix A2(region.rows());
+  Shape shape{&A2, region.shape->sense};
+  Region merged{&shape, region.b2, region.lower, region.upper};
+  std::vector<std::map<int, Int>> columns(region.width());
+  for (int k = 0; k < region.width(); ++k) {
+    for (const auto& [row, value] : region.A2().column(k)) columns[k][row] = value;
+  }
+  for (const auto& [k, leader] : rows.ties_) {
+    for (const auto& [row, value] : std::exchange(columns[k], {})) columns[leader][row] += value;
+    merged.lower[leader] = std::max(merged.lower[leader], std::exchange(merged.lower[k], 0));
+    merged.upper[leader] = std::min(merged.upper[leader], std::exchange(merged.upper[k], 0));
+    if (merged.lower[leader] > merged.upper[leader]) return {};
+  }
+  for (const auto& column : columns) {
+    for (const auto& [row, value] : column) A2.add(row, value);
+    A2.end_column();
+  }
+  return merged.fits_int() && rows.take(merged) ? std::optional(std::move(rows)) : std::nullopt;
 }
 
 template <class Kind>
@@ -104,7 +155,12 @@ Minimum<double> PackingRows::minimize_by(const Objective<double>& objective, std
     const Item& item = items_[i];
     const double cost = objective.linear[item.variable];
     if (item.direction == 0 && cost < 0) start[item.variable] += item.most;
-    if (cost * item.direction < 0) useful.push_back(i);
+    if (!(cost * item.direction < 0)) continue;
+    if (std::is_same_v<Kind, Packer> && sizes_[i] == 0) {  // its rows always hold
+      start[item.variable] += item.direction * item.most;
+    } else {
+      useful.push_back(i);
+    }
   }
   const auto sizes = [&](int i) {
     return std::span(sizes_).subspan(i * capacities_.size(), capacities_.size());
@@ -149,8 +205,21 @@ Minimum<double> PackingRows::minimize_by(const Objective<double>& objective, std
 
 Minimum<double> PackingRows::minimize(const Objective<double>& objective, std::span<Int> x,
                                       std::vector<Point>* others, double patience) const {
-  return capacities_.size() == 1 && !conflicts_ ? minimize_by<Packer>(objective, x, others, patience)
-                                 : minimize_by<MultiPacker>(objective, x, others, patience);
+  const auto solve = [&](const Objective<double>& own) {
+    return capacities_.size() == 1 && !conflicts_
+               ? minimize_by<Packer>(own, x, others, patience)
+               : minimize_by<MultiPacker>(own, x, others, patience);
+  };
+  if (ties_.empty()) return solve(objective);
+  std::vector<double> linear(objective.linear, objective.linear + x.size());
+  for (const auto& [k, leader] : ties_) linear[leader] += std::exchange(linear[k], 0);
+  const Minimum<double> minimum = solve({linear.data()});
+  for (const auto& [k, leader] : ties_) {
+    x[k] = x[leader];
+    for (std::size_t i = 0; others && i < others->size(); ++i)
+      (*others)[i][k] = (*others)[i][leader];
+  }
+  return minimum;
 }
 
 }  // namespace nfold

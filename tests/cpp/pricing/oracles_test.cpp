@@ -1,5 +1,6 @@
 #include "pricing/diagrams/diagram.hpp"
 #include "pricing/factory.hpp"
+#include "pricing/flow.hpp"
 #include "pricing/graver_oracle.hpp"
 #include "pricing/knapsacks/knapsack.hpp"
 #include "pricing/knapsacks/path.hpp"
@@ -178,6 +179,64 @@ TEST_CASE("A Graver walk agrees with enumeration") {
     const auto basis = graver_basis(*region.shape, 1e10, control);
     REQUIRE(basis != nullptr);
     check_oracle(make_graver_oracle(region, basis, control), system, random);
+  });
+}
+
+TEST_CASE("A flow agrees with enumeration, whatever the signs and senses of its rows") {
+  int feasible = 0;
+  for_seeds(400, [&](Random& random) {
+    Regions regions;
+    Control control = fresh_control();
+    System system;
+    const int nodes = 1 + random.below(4);
+    for (int node = 0; node < nodes; ++node)
+      system.add_row({}, random_sense(random), between(random, -2, 2));
+    const Point signs = random_point(random, nodes, 0, 1);
+    for (int arcs = 2 + random.below(6); arcs > 0; --arcs) {
+      const Int low = between(random, -1, 1);
+      const int k = system.add_variable(low, low + between(random, 0, 3));
+      for (const int end : {-1, 1}) {
+        if (const int node = random.below(nodes + 1); node < nodes)
+          system.rows[node][k] += signs[node] ? end : -end;
+      }
+    }
+    const Attempt attempt = try_flow(regions.of(system), control);
+    feasible += attempt.oracle != nullptr;
+    check_oracle(attempt, system, random);
+  });
+  CHECK(feasible > 150);
+}
+
+TEST_CASE("An odd cycle of sums is no flow") {
+  Regions regions;
+  Control control = fresh_control();
+  System system;
+  for (int k = 0; k < 3; ++k) system.add_variable(0, 1);
+  for (const Point& row : {Point{1, 1, 0}, Point{0, 1, 1}, Point{1, 0, 1}})
+    system.add_row(row, Sense::equal, 1);
+  CHECK(!try_flow(regions.of(system), control).settles());
+}
+
+TEST_CASE("A packing with conflicts and ties is exact with patience, and truthful without") {
+  for_seeds(300, [](Random& random) {
+    Regions regions;
+    Control control = fresh_control();
+    System system = random_packing(random, 9, random.below(3), random.chance(0.2) ? 2 : 1);
+    for (int rows = 1 + random.below(14); rows > 0; --rows) {
+      // Mostly no two of its items fit together.
+      Point& row = system.add_row({}, Sense::at_most, between(random, 4, 6));
+      for (int items = 2 + random.below(3); items > 0; --items) {
+        const int k = random.below(system.width());
+        row[k] = between(random, 3, 5) * (system.lower[k] < 0 ? -1 : 1);
+      }
+    }
+    for (int ties = random.below(4); ties > 0; --ties) {
+      Point& row = system.add_row({}, Sense::equal, 0);
+      for (const int sign : {-1, 1}) row[random.below(system.width())] += sign;
+    }
+    const Attempt attempt = try_branching_oracle(regions.of(system), control);
+    check_oracle(attempt, system, random);
+    check_oracle(attempt, system, random, random.pick(std::array{0.0, 300.0}));
   });
 }
 
