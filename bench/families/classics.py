@@ -136,7 +136,7 @@ def commodities(n, seed):
     source, demand = rng.integers(0, 20, n), rng.integers(5, 26, n)
     ends = nodes[source] - nodes[(source + rng.integers(1, 20, n)) % 20]
     cost = np.outer(demand, rng.integers(10, 100, 80))
-    A1, capacity = demand[:, None, None] * np.eye(80), np.full(80, 2 * n // 3 + 10)
+    A1, capacity = demand[:, None, None] * np.eye(80), np.full(80, max(36, 2 * n // 3 + 10))
     return program(A1, "<=", capacity, (nodes[tail] - nodes[head]).T, "=", ends, cost)
 
 

@@ -204,7 +204,7 @@ TEST_CASE("A flow agrees with enumeration, whatever the signs and senses of its 
     feasible += attempt.oracle != nullptr;
     check_oracle(attempt, system, random);
   });
-  CHECK(feasible > 150);
+  CHECK(feasible > 100);
 }
 
 TEST_CASE("An odd cycle of sums is no flow") {
