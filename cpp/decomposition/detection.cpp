@@ -12,8 +12,9 @@ namespace {
 
 using Entry = LinearModel::Entry;
 
-constexpr double kLargestBlock = 0.9;  // of all variables; a larger one is the model over again
-constexpr double kLeastCovered = 0.5;  // of them are in blocks, or the global rows are the model
+// Of the variables that share a row with another.
+constexpr double kLargestBlock = 0.9;  // a larger one is the model over again
+constexpr double kLeastCovered = 0.5;  // are in blocks, or the global rows are the real model
 constexpr std::size_t kCuts = 6;       // tried along each order of the rows; each costs a pass
 // Of up to kAllSubsets kinds of rows any are made global; of up to kMostKinds, one or all but one.
 constexpr int kAllSubsets = 4, kMostKinds = 12;
@@ -33,11 +34,13 @@ class Search {
  public:
   Search(const LinearModel& model, const std::vector<int>& name_of_row) : model_(model) {
     std::vector<int> length, span, shape;
+    Mask is_tied(model.columns());
     for (int i = 0; i < model.rows(); ++i) {
       const auto row = model.row(i);
       double least = 1e100, most = 1e-100;
       for (const Entry& entry : row) {
         const double size = std::max(std::abs(value_.emplace_back(moderate(entry.value))), 1e-100);
+        is_tied[entry.column] |= row.size() > 1;
         least = std::min(least, size);
         most = std::max(most, size);
       }
@@ -47,6 +50,7 @@ class Search {
       const Range& sides = model.sides[i];
       shape.push_back(4 * sides.lower.is_finite() + 2 * sides.upper.is_finite() + (spread_[i] > 1));
     }
+    tied_ = static_cast<double>(ranges::count(is_tied, 1));
     guess([&](int i) { return length[i] > 0; });
     guess_by_steps(length);
     guess_by_steps(span);
@@ -111,15 +115,13 @@ class Search {
   std::optional<double> rate(const Mask& local, std::vector<int>& block_of_row) const {
     const int columns = model_.columns();
     for (int i = 0; i < model_.rows(); ++i) {
-      if (local[i] && static_cast<double>(model_.row(i).size()) > kLargestBlock * columns)
-        return {};
+      if (local[i] && static_cast<double>(model_.row(i).size()) > kLargestBlock * tied_) return {};
     }
     const std::vector<int> block_of_column = joined_by(model_, local).of_each();
     std::vector<int> sizes(columns);
     for (const int block : block_of_column) ++sizes[block];
     const int covered = columns - static_cast<int>(ranges::count(sizes, 1));
-    if (ranges::max(sizes) > kLargestBlock * columns || covered < kLeastCovered * columns)
-      return {};
+    if (ranges::max(sizes) > kLargestBlock * tied_ || covered < kLeastCovered * tied_) return {};
     block_of_row = rows_within(model_, block_of_column);
     // The measure is the area of the matrix that the blocks and the global rows cover. Uneven
     // coefficients, as in a knapsack row, count more in a global row: there they multiply the
@@ -160,6 +162,7 @@ class Search {
 
   const LinearModel& model_;
   std::vector<double> value_, spread_;
+  double tied_ = 0;
 };
 
 // Only rows link the bricks of an n-fold program. So rows with a linking variable become global.
