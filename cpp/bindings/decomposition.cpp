@@ -181,6 +181,9 @@ void bind_conversion(py::module_& module) {
       .def(py::init([](const LinearModel& model, Control& control) {
         return refusing([&] { return Grid(model, control); });
       }))
+      .def_property_readonly("is_coarse",
+                             [](const Grid& grid) { return ranges::count(grid.is_coarse, 1) > 0; })
+      .def("rough", &Grid::rough)
       .def("has", &Grid::has);
   module.def("without_proof", &without_proof);
   py::class_<Nearby>(module, "Nearby")

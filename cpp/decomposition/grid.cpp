@@ -10,9 +10,10 @@ namespace {
 
 using Entry = LinearModel::Entry;
 
-// In units, the most that the numbers of a row may add up to, and what a coarser grid brings them
-// down to. The rest of 10^18 is room for variables above 1.
-constexpr double kMostUnits = 1e17, kCoarseUnits = 1e15;
+// The steps that a coarse grid brings the numbers of a row down to, once they are a hundred times
+// as many. The rest of 10^18 is room for variables above 1.
+constexpr double kMostSteps = 1e15;
+constexpr double kRoughSteps = 1e9;  // so that an LP in doubles still tells single steps apart
 constexpr double kOutOfReach = 1e6;  // a bound of so many times its rows' numbers is taken to be
 
 Message refusal(const std::vector<int>& columns, const std::string& reason) {
@@ -25,6 +26,15 @@ Message refusal(const std::vector<int>& columns, const std::string& reason) {
               "for a slack, a maximum, a stock or a flow. If whole values will do, in a smaller "
               "unit if need be, {advice}. Otherwise use a general MIP solver.",
           {static_cast<Int>(std::ssize(columns) - 3)}};
+}
+
+void coarsen(Grid& grid, double most_steps) {
+  for (std::size_t j = 0; j < grid.sizes.size(); ++j) {
+    if (grid.sizes[j] <= 100 * most_steps) continue;
+    const auto digits = static_cast<int>(std::ceil(std::log10(grid.sizes[j] / most_steps)));
+    grid.steps[j] = grid.units[j] * power_of_ten(digits);
+    grid.is_coarse[j] = true;
+  }
 }
 
 // Continuous variables that rows tie together.
@@ -57,13 +67,10 @@ class Finder {
       if (!is_loose_[j]) continue;
       const Part& part = parts.at(part_of[j]);
       const Exact unit = part.unit.value();
-      const double size = std::min(part.size / unit.approximate(), 1e300);
+      grid.sizes[j] = std::min(part.size / unit.approximate(), 1e300);
       grid.steps[j] = grid.units[j] = scales_[j] * unit;
-      if (size <= kMostUnits) continue;
-      grid.is_coarse[j] = true;
-      const auto digits = static_cast<int>(std::ceil(std::log10(size / kCoarseUnits)));
-      grid.steps[j] = grid.units[j] * power_of_ten(digits);
     }
+    coarsen(grid, kMostSteps);
     check_squares(grid.is_coarse);
   }
 
@@ -177,8 +184,15 @@ class Finder {
 }  // namespace
 
 Grid::Grid(const LinearModel& model, Control& control)
-    : units(model.columns(), 1), steps(units), is_coarse(model.columns()) {
+    : units(model.columns(), 1), steps(units), is_coarse(model.columns()), sizes(model.columns()) {
   if (ranges::count(model.integer, 0) > 0) Finder(model).fill(*this, control);
+}
+
+std::optional<Grid> Grid::rough(const LinearModel& model) const {
+  if (!model.quadratic.empty() || ranges::max(sizes) <= 100 * kRoughSteps) return {};
+  Grid grid = *this;
+  coarsen(grid, kRoughSteps);
+  return grid;
 }
 
 bool Grid::has(const Rationals& x) const {

@@ -6,6 +6,8 @@
 // entries of the integer variables. So with linear costs, nothing is lost by counting in that unit.
 #pragma once
 
+#include <optional>
+
 #include "decomposition/linear_model.hpp"
 #include "support/control.hpp"
 
@@ -15,12 +17,16 @@ struct Grid {
   // Throws a Message that names a variable for which there is none.
   Grid(const LinearModel& model, Control& control);
 
+  // A grid of far fewer steps, on which a search is much quicker. Nothing if this one has few.
+  std::optional<Grid> rough(const LinearModel& model) const;
+
   // Whether each value is a whole number of steps.
   bool has(const Rationals& x) const;
 
   Rationals units;  // some optimum has each variable at a whole multiple of its own
   Rationals steps;  // in which the search counts: the units, unless the multiples would not fit
   Mask is_coarse;   // whether the two differ
+  std::vector<double> sizes;  // about how many units each continuous variable can reach
 };
 
 }  // namespace nfold::decomposition

@@ -91,8 +91,11 @@ class LinearModel:
 def without_proof(columns: dict[int, dict[int, int]], control: Control, /) -> list[int]: ...
 
 class Grid:
+    is_coarse: bool
+
     def __init__(self, model: LinearModel, control: Control, /) -> None:
         """Raises Refusal."""
+    def rough(self, model: LinearModel, /) -> Grid | None: ...
     def has(self, x: Rationals, /) -> bool: ...
 
 class Nearby:

@@ -29,6 +29,9 @@ _REACHES = (2.0**52, 2.0**58, 0.0)
 # second has these seconds even after the time limit, since there is no answer without it.
 _SHARE_TO_COMPLETE, _SECONDS_TO_COMPLETE = 0.25, 5.0
 _NEAR_ENOUGH = Fraction(1, 10**12)  # the relative gap that the core takes for the goal
+# Once a rough grid has left no more than this relative gap, a search on a grid that is not exact
+# either gets limited work: this much, and some times that of the first.
+_ROUGHLY, _WORK_TO_REFINE, _TIMES_TO_REFINE = Fraction(1, 10**6), 1e9, 3
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def solve_model(
         with run:
             if start is not None:
                 search.begin_with(start)
-            solved = search.solve(block_of_row)
+            solved = search.solve_in_stages(block_of_row)
             solved = replace(solved, result=driver.timed(solved.result, run))
     if doubt := _doubt(model, solved.result, gap):
         note(f"{model.name}: {doubt}")
@@ -74,15 +77,20 @@ def solve_model(
     return solved
 
 
+def _is_within(result: Result, gap: Fraction) -> bool:
+    if result.objective is None or result.bound is None:
+        return False
+    return abs(Fraction(result.objective - result.bound)) <= gap * abs(Fraction(result.objective))
+
+
 def _doubt(model: LinearModel, result: Result, gap: Fraction) -> str | None:
     """What a user who is used to tolerances should know about this answer."""
-    if result.stopped_by == "goal" and result.objective is not None and result.bound is not None:
-        distance = abs(Fraction(result.objective - result.bound))
-        if distance > max(gap, _NEAR_ENOUGH) * abs(Fraction(result.objective)):
-            return (
-                "its numbers have too many digits to bring the bound nearer than "
-                f"{as_float(distance):.1e} to the objective."
-            )
+    is_open = result.stopped_by == "goal" and not _is_within(result, max(gap, _NEAR_ENOUGH))
+    if is_open and result.objective is not None and result.bound is not None:
+        return (
+            "its numbers have too many digits to bring the bound nearer than "
+            f"{abs(as_float(result.objective - result.bound)):.1e} to the objective."
+        )
     if result.status != "infeasible" or (row := model.rounded_equation()) < 0:
         return None
     return (
@@ -112,6 +120,7 @@ class _Search:
         self._best: _core.Rationals | None = None
         self._objective: Exact | None = None
         self._ray: _core.Rationals | None = None
+        self._results: list[Result] = []
 
     def begin_with(self, start: Start) -> None:
         fault = self._offer(x := self._model.nearly_whole(start.values))
@@ -124,21 +133,49 @@ class _Search:
                 raise InputError(message)
             note(f"{message} The search begins without it.")
 
+    def solve_in_stages(self, block_of_row: list[int]) -> Solved:
+        """Computed floats make a very fine grid. A rough one gives a true bound much sooner."""
+        rough, began = self._grid.rough(self._model), self._run.control.work
+        if rough is None:
+            return self.solve(block_of_row)
+        gap = self._settings["gap"]
+        try:
+            solved, _ = self._search(rough, block_of_row, gap=max(gap, _ROUGHLY / 10))
+        except _core.Refusal:  # it may not hold for the finer grid
+            return self.solve(block_of_row)
+        result = solved.result
+        if result.stopped_by != "goal" or result.status in ("infeasible", "unbounded"):
+            return solved
+        if _is_within(result, gap):
+            return solved
+        if not self._grid.is_coarse or not _is_within(result, _ROUGHLY):
+            return self.solve(block_of_row)
+        work = _WORK_TO_REFINE + _TIMES_TO_REFINE * (self._run.control.work - began)
+        solved, _ = self._search(self._grid, block_of_row, work=work)
+        stop = "interrupt" if solved.result.stopped_by == "interrupt" else "goal"
+        return replace(solved, result=replace(solved.result, stopped_by=stop))
+
     def solve(self, block_of_row: list[int]) -> Solved:
-        results: list[Result] = []
         for reach in _REACHES:
-            bricks = _core.Bricks(self._model, self._grid, block_of_row, reach)
-            program, start = _program(bricks), bricks.to_start(self._best) if self._best else {}
-            results.append(driver.search(program, self._run, **self._settings, **start))
-            fault = self._take(bricks, results[-1])
-            if fault and bricks.is_exact:
-                raise AssertionError(f"the answer to the program breaks the model: {fault}")
-            if not fault or results[-1].stopped_by != "goal":
-                return Solved(self._result(results), program, self._priced(bricks, results[-1]))
+            solved, fault = self._search(self._grid, block_of_row, reach)
+            if not fault or solved.result.stopped_by != "goal":
+                return solved
         raise InputError(
             f"{self._named.name}: the answer turns on numbers that are past the limit of "
             f"{MAX_WHOLE:.0e} once they are whole. {fault} Use smaller numbers or fewer decimals."
         )
+
+    def _search(
+        self, grid: _core.Grid, block_of_row: list[int], reach: float = _REACHES[0], **options: Any
+    ) -> tuple[Solved, str | None]:
+        """The answer after one more search, and why that search's own is none for the model."""
+        bricks = _core.Bricks(self._model, grid, block_of_row, reach)
+        program, start = _program(bricks), bricks.to_start(self._best) if self._best else {}
+        result = driver.search(program, self._run, **self._settings | options | start)
+        self._results.append(result)
+        if (fault := self._take(bricks, grid, result)) and bricks.is_exact:
+            raise AssertionError(f"the answer to the program breaks the model: {fault}")
+        return Solved(self._result(), program, self._priced(bricks, result)), fault
 
     def _offer(self, x: _core.Rationals) -> str | None:
         """Keep x if it is the best solution so far. Says why it is none."""
@@ -149,7 +186,7 @@ class _Search:
             self._best, self._objective = x, value
         return None
 
-    def _take(self, bricks: _core.Bricks, result: Result) -> str | None:
+    def _take(self, bricks: _core.Bricks, grid: _core.Grid, result: Result) -> str | None:
         """Keep the program's answer, or say why it is none for the model."""
         if result.copies is None:
             return None
@@ -158,7 +195,7 @@ class _Search:
         if not fault and self._model.objective(x) != result.objective:
             raise AssertionError("the program and the model disagree on the objective")
         if fault:
-            nearby = _core.Nearby.of_coarse_point(self._model, x, self._grid)
+            nearby = _core.Nearby.of_coarse_point(self._model, x, grid)
             fault = None if self._complete(nearby, _SECONDS_TO_COMPLETE) else fault
         if result.ray is None or self._best is None:
             return fault
@@ -177,8 +214,8 @@ class _Search:
         inner.solve(blocks or [GLOBAL] * len(self._named.rows))
         return inner._best is not None and not self._offer(nearby.after(inner._best))
 
-    def _result(self, results: list[Result]) -> Result:
-        last = results[-1]
+    def _result(self) -> Result:
+        results, last = self._results, self._results[-1]
         bounds = [self._sign * result.bound for result in results if result.bound is not None]
         bound = self._sign * max(bounds) if bounds and last.status != "infeasible" else None
         status: Any = "infeasible" if last.status == "infeasible" else "unknown"

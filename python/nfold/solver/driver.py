@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -90,8 +91,10 @@ def solve(
     return run.finish(result)
 
 
-def search(program: Program, run: Run, gap: Fraction, **options: Any) -> Result:
-    """One of a run's searches. The options are those of `_core.solve`."""
+def search(
+    program: Program, run: Run, gap: Fraction, work: float = math.inf, **options: Any
+) -> Result:
+    """One of a run's searches, of at most so much work. The options are those of `_core.solve`."""
     size = _BYTES_PER_VARIABLE * program._positions.variables
     if "start_x" not in options and size > run.control.memory_bytes:
         # Not even a solution would fit: broadcast arguments can stand for more than memory holds.
@@ -101,7 +104,8 @@ def search(program: Program, run: Run, gap: Fraction, **options: Any) -> Result:
         run.report(program._value(best), program._value(bound), source)
 
     options |= {"gap": gap.as_integer_ratio(), "progress": progress, "seed": run.seed}
-    return result_of(run_core(program, _with_time_to_finish(program, run), **options))
+    control = _with_time_to_finish(program, run).limited(work=work)
+    return result_of(run_core(program, control, **options))
 
 
 def timed(result: Result, run: Run) -> Result:
