@@ -2,6 +2,7 @@
 
 #include <array>
 #include <map>
+#include <set>
 
 #include "decomposition/detection.hpp"
 
@@ -81,9 +82,21 @@ std::vector<std::vector<int>> batches_of(const WholeModel& model, const Blocks& 
   return batches;
 }
 
-WholeModel made_whole(const LinearModel& model, const Grid& grid,
-                      const std::vector<int>& block_of_row, double reach) {
+// No table prices a block with a variable of that many values. As global rows, the LP takes them.
+void dissolve_very_fine_blocks(const LinearModel& model, const Grid& grid,
+                               std::vector<int>& block_of_row) {
+  std::set<int> dissolved;
+  for (const LinearModel::Entry& entry : model.entries) {
+    if (grid.is_very_fine(entry.column) && model.row(entry.row).size() > 1)
+      dissolved.insert(block_of_row[entry.row]);
+  }
+  for (int& block : block_of_row) block = dissolved.contains(block) ? kGlobal : block;
+}
+
+WholeModel made_whole(const LinearModel& model, const Grid& grid, std::vector<int> block_of_row,
+                      double reach) {
   if (ranges::count(model.integer, 0) == 0) return {model, block_of_row, grid.is_coarse, reach};
+  dissolve_very_fine_blocks(model, grid, block_of_row);
   return {model.in_units(grid.steps), block_of_row, grid.is_coarse, reach};
 }
 

@@ -195,6 +195,8 @@ std::optional<Grid> Grid::rough(const LinearModel& model) const {
   return grid;
 }
 
+bool Grid::is_very_fine(int j) const { return sizes[j] > 100 * kRoughSteps; }
+
 bool Grid::has(const Rationals& x) const {
   return std::equal(
       x.begin(), x.end(), steps.begin(), steps.end(),

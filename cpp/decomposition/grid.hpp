@@ -20,6 +20,9 @@ struct Grid {
   // A grid of far fewer steps, on which a search is much quicker. Nothing if this one has few.
   std::optional<Grid> rough(const LinearModel& model) const;
 
+  // Whether a variable has so many units that a rough grid counts it otherwise.
+  bool is_very_fine(int j) const;
+
   // Whether each value is a whole number of steps.
   bool has(const Rationals& x) const;
 

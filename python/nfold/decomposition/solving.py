@@ -152,7 +152,7 @@ class _Search:
             return self.solve(block_of_row)
         work = _WORK_TO_REFINE + _TIMES_TO_REFINE * (self._run.control.work - began)
         solved, _ = self._search(self._grid, block_of_row, work=work)
-        stop = "interrupt" if solved.result.stopped_by == "interrupt" else "goal"
+        stop: Any = "interrupt" if solved.result.stopped_by == "interrupt" else "goal"
         return replace(solved, result=replace(solved.result, stopped_by=stop))
 
     def solve(self, block_of_row: list[int]) -> Solved:
