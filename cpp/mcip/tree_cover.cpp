@@ -113,7 +113,7 @@ void TreeCover::add(Tree tree) {
 }
 
 // True if it found a column.
-bool TreeCover::price(double smoothing, Control& control) {
+bool TreeCover::price(double smoothing, bool thorough, Control& control) {
   std::vector<double> prices(centre_.size(), -1);
   for (std::size_t j = 0; j < prices.size(); ++j) {
     if (row_of_[j] < 0) continue;
@@ -122,8 +122,12 @@ bool TreeCover::price(double smoothing, Control& control) {
   }
   const std::size_t before = known_.size();
   for (Tree& tree : pricer_.price(prices, control)) add(std::move(tree));
-  const std::vector<double> safe = pricer_.safe_prices(control);
+  double overlooked = 0;
+  std::vector<double> safe = pricer_.safe_prices(thorough, overlooked, control);
   if (is_bound_) {
+    if (!thorough && std::reduce(safe.begin(), safe.end()) > static_cast<double>(machines_))
+      safe = pricer_.safe_prices(true, overlooked, control);
+    best_ -= overlooked;
     const double bound = std::reduce(safe.begin(), safe.end());
     if (bound > best_) best_ = bound, weights_ = pricer_.gains(), first_centre_ = centre_ = safe;
   } else {  // true trees are priced by a heuristic, which gives no bound to go by
@@ -144,11 +148,14 @@ bool TreeCover::refutes(Control& control) {
 std::optional<bool> TreeCover::advance(Control& control) {
   master_->forget_beyond(6 * static_cast<std::size_t>(rows_));
   const bool is_solved = master_->optimize(control) == Master<double>::Status::optimal;
+  // A tree that costs less than its jobs do at the bottom of the box makes the master unbounded.
+  if (!is_solved && box_ < kWidestBox) return set_box(box_ * kWidening), std::nullopt;
   const bool is_low = master_->objective() <= static_cast<double>(machines_) + kTiny;
   const bool boxed = is_boxed(), fits = is_low && !boxed, may_widen = boxed && box_ < kWidestBox;
   if (is_bound_ && fits) return true;
   bool goes_on = is_solved && (!fits || rounds_++ < kRoundsPerStep);
-  goes_on = goes_on && (price(kSmoothing, control) || price(0, control) || price(0, control));
+  goes_on = goes_on && (price(kSmoothing, false, control) || price(0, true, control) ||
+                        price(0, false, control));
   if (is_bound_ && refutes(control)) return false;
   if (is_solved && may_widen && (is_low || !goes_on)) set_box(box_ * kWidening), goes_on = true;
   if (goes_on) return std::nullopt;

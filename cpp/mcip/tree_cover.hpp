@@ -38,7 +38,7 @@ class TreeCover {
   bool is_boxed() const;
   void add(Tree tree);
   Terms<double> terms_of(const Tree& tree) const;
-  bool price(double smoothing, Control& control);
+  bool price(double smoothing, bool thorough, Control& control);
   bool refutes(Control& control);
   std::optional<bool> dive(bool fits);
 

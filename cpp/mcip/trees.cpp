@@ -12,6 +12,7 @@ namespace {
 constexpr float kGain = 2e-5f;  // of a machine; less than this is noise
 // Trees grow to the first depth before any is offered, and to the second while none is found.
 constexpr int kUsualDepth = 3, kMostDepth = 25;
+constexpr int kRoundsPerTry = 16;  // of whether a job gains by filling several machines
 
 // table[k] = min(table[k], table[k − size] + cost), so that the item may be taken again and again.
 template <class T>
@@ -68,7 +69,8 @@ TreePricer::TreePricer(std::vector<CutJob> jobs, int capacity, Shape shape)
 
 std::vector<Tree> TreePricer::price(const std::vector<double>& prices, Control& control) {
   prices_.clear(), branches_.clear();
-  loss_.assign(capacity_ + 1, 0);
+  loss_.assign(capacity_ + 1, 0), gain_of_size_.assign(capacity_ + 1, -HUGE_VALF);
+  of_size_.resize(capacity_ + 1), totals_.resize(capacity_ + 1);
   for (int j = 0; j < std::ssize(jobs_); ++j) {
     prices_.push_back(static_cast<float>(prices[j]));
     if (prices[j] >= 0 && jobs_[j].length() <= capacity_)
@@ -109,6 +111,8 @@ void TreePricer::add(Branch branch) {
       allow_item(loss_, branch.size, -branch.gain);
     }
   }
+  if (branch.gain > std::max(0.0f, gain_of_size_[branch.size]))
+    gain_of_size_[branch.size] = branch.gain, of_size_[branch.size] = branches_.size();
   branches_.push_back(std::move(branch));
 }
 
@@ -175,12 +179,16 @@ void TreePricer::cut(int job, int size, Control& control) {
   const int room = capacity_ - jobs_[job].setup;
   const std::vector<float>& many = many_[job];
   for (int left = jobs_[job].length() - size, done; left > 0; left -= done) {
-    const auto cost = [&](int own) { return fill_[room - own] + many.rbegin()[left - own]; };
     done = std::min(left, room);
-    for (int own = done - 1; !many.empty() && own > 0; --own)
-      done = cost(own) < cost(done) ? own : done;
+    if (!many.empty()) {  // entry k is for doing k + 1
+      auto costs = as_array(totals_.data(), done);
+      costs =
+          as_array(&fill_[room - done], done).reverse() + as_array(&many[many.size() - left], done);
+      const float least = costs.minCoeff();
+      while (totals_[done - 1] != least) --done;
+    }
     tree.visits.push_back({job, ++tree.machines});
-    control.tick(many.empty() ? 1 : room);
+    control.tick(many.empty() ? 1 : room / 2);
     branch.gain += fill(tree, tree.machines, room - done, true, control) - 1;
     if (tree.jobs.size() > jobs_.size()) return;
   }
@@ -190,30 +198,46 @@ void TreePricer::cut(int job, int size, Control& control) {
 // Puts branches on the machine one by one, each the best that the tree can take. Returns the gain.
 float TreePricer::fill(Tree& tree, int machine, int room, bool may_cut, Control& control) {
   for (float gain = 0;;) {
-    const Branch* best = nullptr;
-    float most = 0;
-    for (std::size_t k = 0; k < (may_cut ? branches_.size() : whole_); ++k) {
-      const Branch& one = branches_[k];
-      if (one.size > room || one.gain <= 0) continue;
-      const bool ends_cuts = !may_cut || (shape_ == Shape::path && k >= whole_);
-      const float total = one.gain - (ends_cuts ? loss_of_whole_ : loss_)[room - one.size];
-      const auto is_in = [&](int job) { return marks_[job] == mark_; };
-      if (total <= most) continue;
-      if (shape_ == Shape::relaxed ||
-          std::none_of(one.tree.jobs.begin(), one.tree.jobs.end(), is_in))
-        best = &one, most = total;
-    }
-    control.tick(2 * std::ssize(branches_) + (best ? 4 * std::ssize(best->tree.visits) : 0));
+    const Branch* best = best_for(room, may_cut, control);
     if (!best) return gain;
     const Tree& own = best->tree;
     for (const auto& [job, number] : own.visits)
       tree.visits.push_back({job, number ? number + tree.machines : machine});
     tree.jobs.insert(tree.jobs.end(), own.jobs.begin(), own.jobs.end());
+    control.tick(4 * std::ssize(own.visits));
     mark(tree, tree.jobs.size() - own.jobs.size());
     tree.machines += own.machines;
     gain += best->gain, room -= best->size;
     may_cut &= shape_ != Shape::path || own.machines == 0;
   }
+}
+
+// The branch that gains most together with what fits beside it, and has no job of the tree.
+const TreePricer::Branch* TreePricer::best_for(int room, bool may_cut, Control& control) {
+  const auto is_free = [&](const Branch& one) {
+    return shape_ == Shape::relaxed || std::none_of(one.tree.jobs.begin(), one.tree.jobs.end(),
+                                                    [&](int job) { return marks_[job] == mark_; });
+  };
+  if (shape_ != Shape::path) {
+    auto totals = as_array(totals_.data(), room + 1);
+    totals = as_array(gain_of_size_.data(), room + 1) - as_array(loss_.data(), room + 1).reverse();
+    control.tick(20 + room / 2);
+    const float most = totals.maxCoeff();
+    if (most <= 0) return nullptr;
+    const auto size = std::find(totals_.begin(), totals_.end(), most) - totals_.begin();
+    if (const Branch& best = branches_[of_size_[size]]; is_free(best)) return &best;
+  }
+  const Branch* best = nullptr;
+  float most = 0;
+  for (std::size_t k = 0; k < (may_cut ? branches_.size() : whole_); ++k) {
+    const Branch& one = branches_[k];
+    if (one.size > room || one.gain <= 0) continue;
+    const bool ends_cuts = !may_cut || (shape_ == Shape::path && k >= whole_);
+    const float total = one.gain - (ends_cuts ? loss_of_whole_ : loss_)[room - one.size];
+    if (total > most && is_free(one)) best = &one, most = total;
+  }
+  control.tick(2 * std::ssize(branches_));
+  return best;
 }
 
 void TreePricer::mark(const Tree& tree, std::size_t first) {
@@ -228,7 +252,8 @@ std::vector<double> TreePricer::gains() const {
   return found;
 }
 
-std::vector<double> TreePricer::safe_prices(Control& control) {
+std::vector<double> TreePricer::safe_prices(bool thorough, double& overlooked, Control& control) {
+  ++round_;
   std::vector<double> found(jobs_.size());
   for (int j = 0; j < std::ssize(jobs_); ++j) {
     const auto cheapest = [&] {
@@ -240,9 +265,12 @@ std::vector<double> TreePricer::safe_prices(Control& control) {
     };
     if (prices_[j] < 0) continue;
     const float with_one_fill = many_[j].empty() ? cheapest() : HUGE_VALF;
-    if (jobs_[j].most_pieces != 1 && jobs_[j].most_pieces != 2) many_[j] = many_fills(j, control);
+    const bool is_due = thorough || !many_[j].empty() || (round_ + j) % kRoundsPerTry == 0;
+    if (is_due && jobs_[j].most_pieces != 1 && jobs_[j].most_pieces != 2)
+      many_[j] = many_fills(j, control);
     const float least = cheapest();
     if (least > with_one_fill - kGain) many_[j].clear();
+    if (!std::isinf(with_one_fill)) overlooked += with_one_fill - least;
     found[j] = std::max(0.0f, least) / std::max(1.0f, -loss_.back());
   }
   return found;

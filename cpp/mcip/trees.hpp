@@ -51,7 +51,10 @@ class TreePricer {
 
   // After `price`: the most that each room can gain, and prices for the jobs that no tree passes.
   std::vector<double> gains() const;
-  std::vector<double> safe_prices(Control& control);
+  // Few jobs gain by filling several machines, and finding out takes most of the time. So unless
+  // `thorough`, only some are tried anew. `overlooked` grows by what their prices had been too
+  // high.
+  std::vector<double> safe_prices(bool thorough, double& overlooked, Control& control);
 
   const std::vector<CutJob>& jobs() const { return jobs_; }
 
@@ -67,6 +70,7 @@ class TreePricer {
   bool grow(Control& control);
   void cut(int job, int size, Control& control);
   float fill(Tree& tree, int machine, int room, bool may_cut, Control& control);
+  const Branch* best_for(int room, bool may_cut, Control& control);
   void mark(const Tree& tree, std::size_t first);
   std::vector<float> many_fills(int job, Control& control) const;
   // For the sizes of a job's piece at home from `first` up to `end`, what its other pieces cost.
@@ -84,11 +88,14 @@ class TreePricer {
   std::size_t whole_ = 0;  // so many branches are whole jobs, and come first
   // The negated gain of each room: with any branches, and with whole jobs alone.
   std::vector<float> loss_, loss_of_whole_;
+  // Of the branches of each size, the best and its gain.
+  std::vector<std::size_t> of_size_;
+  std::vector<float> gain_of_size_, totals_;
   std::vector<float> fill_;  // the cost of a machine whose other pieces have so much room
   // For the jobs that have gained by filling several machines: the cost, by the work left at home.
   std::vector<std::vector<float>> many_;
   std::vector<Int> marks_;  // a job is in the tree under way if it has the current mark
-  Int mark_ = 0;
+  Int mark_ = 0, round_ = 0;
 };
 
 }  // namespace nfold::mcip

@@ -42,6 +42,7 @@ class _Covering(Resumable):
         """For a target of about T. A bound rounds times down, and a dive to the nearest unit."""
         jobs, memory = self.incumbent.jobs, self.incumbent.hints.get("relaxed", (0, None))[1]
         units = min(max(_LEAST_UNITS, int(_UNITS_TIMES_EPS / self._precision)), _MOST_UNITS)
+        units += T // 2 if 2 * units >= T else 0  # the nearest number that divides the jobs' unit
         T, unit = aligned(T, units, divisible=jobs.model != "class", up=for_a_bound)
         slots = (memory.sizes, memory.markup) if memory else ((), ())
         self.seed += 1

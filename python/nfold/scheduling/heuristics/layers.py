@@ -23,8 +23,9 @@ class Negotiation(Resumable):
         incumbent, jobs = self.incumbent, self.incumbent.jobs
         if jobs.model != "preemptive" or jobs.n > jobs.m * _FIRST_LAYERS // 4:
             return
-        search, approximate = _core.LayerSearch(jobs.core, self.seed), jobs.core.approximate
+        approximate = jobs.core.approximate
         for turn in count():
+            search = _core.LayerSearch(jobs.core, self.seed + turn)
             for level in range(min(_FIRST_LEVELS + turn, _MOST_LEVELS)):
                 layers, sweeps = _FIRST_LAYERS << level, round(_SWEEPS * _GROWTH**turn)
                 reserve(search, _BYTES_PER_JOB * jobs.n + _BYTES_PER_CELL * layers**2)
