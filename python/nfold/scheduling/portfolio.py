@@ -12,7 +12,7 @@ from nfold import _core
 from nfold.scheduling.bounds.combinatorial import quick_bounds
 from nfold.scheduling.eptas.branching import Branching, TimeLineBranching, TimeLinePrices
 from nfold.scheduling.eptas.search import Bounding, Diving, LayeredDiving
-from nfold.scheduling.eptas.trees import TreeBound, TreeDive
+from nfold.scheduling.eptas.trees import BesideTrees, TreeBound, TreeDive
 from nfold.scheduling.exhaustive import ExhaustiveComponents, ExhaustivePacking, ExhaustiveSplitting
 from nfold.scheduling.heuristics.layers import Negotiation
 from nfold.scheduling.heuristics.local_search import (
@@ -72,7 +72,12 @@ def by_all_steps(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
 
     def bounds(view: Incumbent) -> list[Account]:
         first = [Account(_QuickBounds(view))] if are_many else []
-        return [*first, *_bounds(view, seed, 0), _long_jobs(view, steps)]
+        return [
+            *first,
+            *_bounds(view, seed, 0),
+            _long_jobs(view, steps),
+            *_more_schedules(view, seed),
+        ]
 
     plans: list[Plan] = [(partial(_schedules, seed=seed), 0), (bounds, _head_start(incumbent.jobs))]
     stopped_by = side_by_side(incumbent, control, plans, run.threads, endless)
@@ -112,11 +117,19 @@ def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
     return [
         Account(LocalSearch(incumbent, seed), share=scale**-2),
         Account(Resequencing(incumbent, seed), spent=head_start),
-        Account(Negotiation(incumbent, seed), share=scale**-2, spent=2 * head_start * scale**2),
+        Account(
+            Negotiation(incumbent, seed), share=0.5 / scale**2, spent=2 * head_start * scale**2
+        ),
         Account(Diving(incumbent, seed), share=0.5 * scale, spent=4 * head_start / scale**2),
         Account(TreeDive(incumbent, seed), share=0.7),
         Account(Refinement(incumbent, seed), share=2),
     ]
+
+
+def _more_schedules(incumbent: Incumbent, seed: int) -> list[Account]:
+    """Once the trees allow the goal, it is more likely the schedule that falls short."""
+    steps = (LocalSearch(incumbent, seed + 1), TreeDive(incumbent, seed + 1))
+    return [Account(BesideTrees(step, once_they_allow_the_goal=True)) for step in steps]
 
 
 def _dives(incumbent: Incumbent, seed: int) -> list[Account]:
@@ -147,7 +160,7 @@ def _mcip_bounds(incumbent: Incumbent, seed: int) -> list[Account]:
     jobs = incumbent.jobs
     wait = _WAIT_TO_BRANCH * jobs.n**2
     accounts = [
-        Account(Bounding(incumbent, seed)),
+        Account(BesideTrees(Bounding(incumbent, seed), once_they_allow_the_goal=False)),
         Account(Branching(incumbent, seed), share=0.3, spent=wait),
     ]
     if jobs.model == "preemptive":

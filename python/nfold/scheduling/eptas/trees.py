@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 
 from nfold import _core
@@ -26,6 +27,21 @@ _LONGEST = 10  # machines' worth of work in one job; the MCIP is better at longe
 _TOLERANCE, _LEEWAY = Fraction(1, 8), Fraction(3, 4)
 _WORK_PER_DIVE = 1e7  # for each job
 _BYTES_PER_JOB = _WORK_PER_JOB = 100_000  # of a first LP
+
+
+@dataclass
+class BesideTrees:
+    """A step that works only before, or only after, the trees of jobs that are cut allow the goal.
+
+    They are a closer relaxation than sizes alone. For classes they are not.
+    """
+
+    inner: Resumable
+    once_they_allow_the_goal: bool
+
+    def step(self, control: _core.Control) -> bool:
+        allow = "trees" in self.inner.incumbent.hints and self.inner.jobs.model != "class"
+        return allow == self.once_they_allow_the_goal and self.inner.step(control)
 
 
 class _Covering(Resumable):
