@@ -12,7 +12,7 @@ from nfold import _core
 from nfold.scheduling.bounds.combinatorial import quick_bounds
 from nfold.scheduling.eptas.branching import Branching, TimeLineBranching, TimeLinePrices
 from nfold.scheduling.eptas.search import Bounding, Diving, LayeredDiving
-from nfold.scheduling.eptas.trees import BesideTrees, TreeBound, TreeDive
+from nfold.scheduling.eptas.trees import AfterTrees, TreeBound, TreeDive
 from nfold.scheduling.exhaustive import ExhaustiveComponents, ExhaustivePacking, ExhaustiveSplitting
 from nfold.scheduling.heuristics.layers import Negotiation
 from nfold.scheduling.heuristics.local_search import (
@@ -129,7 +129,7 @@ def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
 def _more_schedules(incumbent: Incumbent, seed: int) -> list[Account]:
     """Once the trees allow the goal, it is more likely the schedule that falls short."""
     steps = (LocalSearch(incumbent, seed + 1), TreeDive(incumbent, seed + 1))
-    return [Account(BesideTrees(step, once_they_allow_the_goal=True)) for step in steps]
+    return [Account(AfterTrees(step)) for step in steps]
 
 
 def _dives(incumbent: Incumbent, seed: int) -> list[Account]:
@@ -160,7 +160,7 @@ def _mcip_bounds(incumbent: Incumbent, seed: int) -> list[Account]:
     jobs = incumbent.jobs
     wait = _WAIT_TO_BRANCH * jobs.n**2
     accounts = [
-        Account(BesideTrees(Bounding(incumbent, seed), once_they_allow_the_goal=False)),
+        Account(Bounding(incumbent, seed)),
         Account(Branching(incumbent, seed), share=0.3, spent=wait),
     ]
     if jobs.model == "preemptive":

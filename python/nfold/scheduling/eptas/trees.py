@@ -30,18 +30,14 @@ _BYTES_PER_JOB = _WORK_PER_JOB = 100_000  # of a first LP
 
 
 @dataclass
-class BesideTrees:
-    """A step that works only before, or only after, the trees of jobs that are cut allow the goal.
-
-    They are a closer relaxation than sizes alone. For classes they are not.
-    """
+class AfterTrees:
+    """A step that waits until the trees allow the goal. For classes that says little."""
 
     inner: Resumable
-    once_they_allow_the_goal: bool
 
     def step(self, control: _core.Control) -> bool:
         allow = "trees" in self.inner.incumbent.hints and self.inner.jobs.model != "class"
-        return allow == self.once_they_allow_the_goal and self.inner.step(control)
+        return allow and self.inner.step(control)
 
 
 class _Covering(Resumable):
