@@ -196,7 +196,8 @@ void BranchAndPrice::record(const Node& child, double gain) {
   pseudo_costs_.record(child.key, child.distance, gain < most ? gain : most);
 }
 
-// By pseudo-costs. Those that rest on too little are probed, with up to half of the work.
+// By pseudo-costs. Those that rest on too little are probed, with up to half of the work, unless
+// they are of pairs, whose gain a few passes do not show.
 Split BranchAndPrice::choose(const Node& node, const Subproblem& part, std::vector<Split> splits) {
   const auto key = [&](const Split& split, bool is_up) {
     return PseudoCosts::Key{part.problem.bricks[split.brick].origin, split.variable, is_up};
@@ -209,7 +210,7 @@ Split BranchAndPrice::choose(const Node& node, const Subproblem& part, std::vect
   splits.resize(std::min<std::size_t>(splits.size(), kCandidates));
   for (const Split& split : splits) {
     for (const bool is_up : {false, true}) {
-      if (splits.size() == 1 || 2 * probe_work_ >= other_work_ ||
+      if (splits.size() == 1 || split.beside >= 0 || 2 * probe_work_ >= other_work_ ||
           pseudo_costs_.observations(key(split, is_up)) >= kReliable)
         continue;
       const double began = context_.control.work();

@@ -25,6 +25,23 @@ Int times(Int bound, Int copies) {
                                         : kNoBound;
 }
 
+// Fills in the missing bounds that cost·x <= ceiling implies, for costs too long to make a row.
+void bound_by_costs(const std::vector<Integer>& cost, Integer spare, Region& region) {
+  for (int k = 0; k < region.width(); ++k) {
+    const Int cheapest = cost[k].sign() > 0 ? region.lower[k] : region.upper[k];
+    if (!cost[k].is_zero() && !is_finite(cheapest)) return;
+    spare -= cost[k] * cheapest;
+  }
+  for (int k = 0; k < region.width(); ++k) {
+    const int sign = cost[k].sign();
+    Int& dearest = sign > 0 ? region.upper[k] : region.lower[k];
+    if (sign == 0 || is_finite(dearest)) continue;
+    const Integer steps = floor_div(std::max<Integer>(spare, 0), magnitude(cost[k]));
+    const Integer end = steps * sign + (sign > 0 ? region.lower[k] : region.upper[k]);
+    if (magnitude(end) <= kLargest) dearest = end.narrow();
+  }
+}
+
 }  // namespace
 
 Flattened::Flattened(const Problem& problem, const Settings& settings, Context& context)
@@ -219,6 +236,7 @@ bool Flattened::bound_variables(const std::optional<Integer>& ceiling, Control& 
   for (std::ptrdiff_t before = -1; missing() > 0 && missing() != before;) {
     before = missing();
     control.tick(100 * flat_.size());
+    if (ceiling && !has_cost_row) bound_by_costs(flat_.cost, *ceiling - constant_, region);
     if (region.tighten()) continue;
     // No point is within the ceiling, so any box holds all that are.
     for (int k = 0; k < flat_.width(); ++k)

@@ -44,7 +44,8 @@ class Master {
   // The priced columns of least reduced cost.
   std::vector<int> cheapest(std::size_t most);
 
-  Status optimize(Control& control);
+  // `meanwhile` is called now and then if it takes long.
+  Status optimize(Control& control, const std::function<void()>& meanwhile = {});
 
   const std::vector<N>& duals() const { return duals_; }
   int brick_of(int column) const { return columns_[column].brick; }

@@ -22,20 +22,26 @@ constexpr Int kDegenerateRun = 20;
 constexpr int kBricksPerRowForLongSteps = 8, kMostRowsForLongSteps = 32, kStepsPerRow = 4;
 constexpr double kWorkPerNewColumn = 1000;  // of the primal simplex, at best
 
+constexpr int kPivotsPerPause = 256;
+
 }  // namespace
 
 // Looks at a window of the columns, which moves on with each call, and further only if it must.
+// The window takes about as long as a pivot.
 template <class N>
 int Master<N>::choose_entering(bool takes_first, Control& control) {
   const std::size_t window = takes_first ? priced_.size() : 16 + 2 * rows_;
   int best = -1;
   double best_score = 0;
   std::size_t seen = 0;
-  for (; seen < priced_.size() && (best < 0 || seen < window); ++seen) {
+  Int entries = 0;
+  const Int most_entries = takes_first || kIsExact ? kNoBound : factor_->work() / 2 + 200;
+  for (; seen < priced_.size() && (best < 0 || (seen < window && entries < most_entries)); ++seen) {
     if (++next_priced_ >= priced_.size()) next_priced_ = 0;
     const int index = priced_[next_priced_];
     const Column& column = columns_[index];
     if (column.is_basic) continue;
+    entries += column.size;
     const N reduced = reduced_cost(index);
     if (!(reduced < N(0))) continue;
     const double score =
@@ -45,7 +51,7 @@ int Master<N>::choose_entering(bool takes_first, Control& control) {
     best = index;
     best_score = score;
   }
-  control.tick(static_cast<Int>(seen) * (kIsExact ? 300 : 10) + 100 + 3 * factor_->work());
+  control.tick(static_cast<Int>(seen) * (kIsExact ? 300 : 6) + entries + 100 + 3 * factor_->work());
   return best;
 }
 
@@ -226,7 +232,7 @@ void Master<N>::restore_feasibility(Control& control) {
 }
 
 template <class N>
-auto Master<N>::optimize(Control& control) -> Status {
+auto Master<N>::optimize(Control& control, const std::function<void()>& meanwhile) -> Status {
   compute_duals();
   if (values_are_stale_) restore_feasibility(control);
   const Int last_pivot = pivots_ + 1000 + 100 * static_cast<Int>(rows_ + priced_.size());
@@ -237,13 +243,14 @@ auto Master<N>::optimize(Control& control) -> Status {
     const auto work = static_cast<double>(long_step_work() * kStepsPerRow * (rows_ + 1));
     turn = kWorkPerNewColumn * static_cast<double>(new_columns) > work ? 0 : control.work() + work;
   }
-  for (int repairs = 0;;) {
+  for (int repairs = 0, turns = 0;;) {
     if constexpr (!kIsExact) {
       if (control.work() >= turn) {
         turn = Control::kNoLimit;
         take_long_steps(control);
       }
     }
+    if (meanwhile && ++turns % kPivotsPerPause == 0) meanwhile();
     const bool takes_first = kIsExact && degenerate_run_ > kDegenerateRun;
     const int entering = choose_entering(takes_first, control);
     if (entering >= 0) {
@@ -260,7 +267,8 @@ auto Master<N>::optimize(Control& control) -> Status {
   }
 }
 
-template Master<double>::Status Master<double>::optimize(Control&);
-template Master<Rational>::Status Master<Rational>::optimize(Control&);
+template Master<double>::Status Master<double>::optimize(Control&, const std::function<void()>&);
+template Master<Rational>::Status Master<Rational>::optimize(Control&,
+                                                             const std::function<void()>&);
 
 }  // namespace nfold

@@ -200,7 +200,8 @@ Prices ColumnGeneration<N>::prices_at(const std::vector<N>& offset, bool is_mast
 
 // The same search with the costs ignored and the box fixed finds a proof if there is one.
 template <class N>
-Verdict ColumnGeneration<N>::test_feasibility() {
+Verdict ColumnGeneration<N>::test_feasibility(const Goal& goal) {
+  if (goal.is_feasible && goal.is_feasible()) return Verdict::solved;
   Lagrangian start = lagrangian();
   Prices zero = Prices::zero(problem_.rows());
   zero.ignores_costs = true;
@@ -208,7 +209,9 @@ Verdict ColumnGeneration<N>::test_feasibility() {
   start.update(problem_, zero, context_);
   ColumnGeneration costless(problem_, std::move(start), 1, context_);
   for (const Share& part : mixture()) costless.offer(part.brick, part.point, part.is_ray);
-  const Verdict verdict = costless.run({.cutoff = 0, .most_growths = 0});
+  Goal own{.cutoff = 0, .most_growths = 0, .meanwhile = goal.meanwhile};
+  if (goal.meanwhile) own.on_lagrangian = [&](const Lagrangian&) { goal.meanwhile(); };
+  const Verdict verdict = costless.run(own);
   if (verdict != Verdict::cut_off) return verdict == Verdict::solved ? verdict : Verdict::stalled;
   lagrangian_ = std::move(costless.lagrangian_);
   return Verdict::infeasible;
@@ -216,12 +219,12 @@ Verdict ColumnGeneration<N>::test_feasibility() {
 
 // Nothing if the master has a solution.
 template <class N>
-std::optional<Verdict> ColumnGeneration<N>::solve_master() {
+std::optional<Verdict> ColumnGeneration<N>::solve_master(const Goal& goal) {
   using Status = typename Master<N>::Status;
   const bool is_watched = context_.on_master && !Master<N>::kIsExact;
   for (int growths = 0;; ++growths) {
     const double began = is_watched ? context_.control.elapsed() : 0;
-    const Status status = master_.optimize(context_.control);
+    const Status status = master_.optimize(context_.control, goal.meanwhile);
     if (status == Status::stalled) return Verdict::stalled;
     if (status == Status::optimal) {
       if (!is_watched) return {};
@@ -257,7 +260,7 @@ std::optional<Verdict> ColumnGeneration<N>::grow_box(int growths, double factor,
   if (growths > goal.most_growths) return Verdict::boxed;
   if (growths > kGrowthsBeforeStall && !Master<N>::kIsExact) return Verdict::stalled;
   if (growths == kGrowthsBeforeDoubt && goal.most_growths > kGrowthsBeforeStall) {
-    if (const Verdict verdict = test_feasibility(); verdict != Verdict::solved) return verdict;
+    if (const Verdict verdict = test_feasibility(goal); verdict != Verdict::solved) return verdict;
   }
   radius_ *= factor;
   return {};
@@ -268,7 +271,7 @@ Verdict ColumnGeneration<N>::run(const Goal& goal) {
   const bool smooths = !Master<N>::kIsExact && problem_.rows() >= kRowsForSmoothing;
   double trust = smooths ? kSmoothing : 1;
   for (int growths = 0, passes = 0;; ++passes) {
-    if (const std::optional<Verdict> verdict = solve_master()) return *verdict;
+    if (const std::optional<Verdict> verdict = solve_master(goal)) return *verdict;
     const bool is_boxed = master_.uses_artificials();
     const double ceiling = approximate(master_.objective());
     if (!is_boxed &&

@@ -40,8 +40,10 @@ struct Goal {
   int most_passes = 1 << 30;           // stop after so many, once there is a mixture
   int most_growths = 1 << 30;          // of the box
   std::function<void(const Lagrangian&)> on_lagrangian = {};
-  std::size_t keeps_columns = 0;  // in the Relaxation
-  bool is_for_tables = true;      // then long ties are made exact
+  std::function<void()> meanwhile = {};    // is called while it takes long between two of those
+  std::function<bool()> is_feasible = {};  // asked whether that is known already
+  std::size_t keeps_columns = 0;           // in the Relaxation
+  bool is_for_tables = true;               // then long ties are made exact
   // Asked for the best bound so far. Once a mixture costs no more than that, it cannot rise.
   std::function<std::optional<Integer>()> bound = {};
 
@@ -90,8 +92,8 @@ class ColumnGeneration {
   bool add(int brick, PointView point, bool is_ray, bool must_improve);
   int add_improving_columns();
   Prices prices_at(const std::vector<N>& offset, bool is_masters) const;
-  Verdict test_feasibility();
-  std::optional<Verdict> solve_master();
+  Verdict test_feasibility(const Goal& goal);
+  std::optional<Verdict> solve_master(const Goal& goal);
   std::vector<N> price(double trust, bool wants_others);
   std::optional<Verdict> grow_box(int growths, double factor, const Goal& goal);
   Share share(int column, const N& weight) const;

@@ -27,6 +27,7 @@ constexpr double kShortestBesideRoot = 2e7;  // shorter ones are finished at onc
 constexpr int kPassesAlone = 12;
 constexpr double kLongestWait = 5e8, kWaitForFewRows = 2e7, kWaitPerVariable = 300;
 constexpr double kWeightOfRoot = 0.3;  // while it gains nothing
+constexpr double kFadingOfRoot = 1e8;  // work, once another search has a better bound
 
 struct Finished {};  // thrown through the relaxation
 
@@ -180,13 +181,13 @@ double PricedSolver::finish_round() {
 }
 
 // Most relaxations end soon, and the other searches need prices.
-bool PricedSolver::is_root_slow() {
+bool PricedSolver::is_root_slow() const {
   const bool has_few_rows = run_.whole.rows() <= kMostTableRows;
   const double wait =
       has_few_rows ? kWaitPerVariable * static_cast<double>(run_.whole.start.back()) : 0;
-  const double patience = ++passes_ < kPassesAlone ? kLongestWait
-                          : has_few_rows           ? kWaitForFewRows
-                                                   : kShortestRound;
+  const double patience = passes_ < kPassesAlone ? kLongestWait
+                          : has_few_rows         ? kWaitForFewRows
+                                                 : kShortestRound;
   return root_work_ >= patience + wait && run_.certificate;
 }
 
@@ -202,8 +203,8 @@ void PricedSolver::begin_round_beside_root() {
   portfolio_.begin_round(dealt_, root_work_ + others_work_, dealt_ >= kShortestBesideRoot);
 }
 
-// Called after each pass. The relaxation is weighed like any search, by what it has gained. A long
-// round runs beside it, until it has done as much work as the weights say.
+// Called after each pass, and during the master. The relaxation is weighed like any search, by what
+// it has gained. A long round runs beside it, until it has done as much work as the weights say.
 void PricedSolver::go_on_beside_root() {
   Control& control = run_.context.control;
   if (run_.incumbent.is_done()) throw Finished{};
@@ -215,7 +216,10 @@ void PricedSolver::go_on_beside_root() {
   if (!is_root_slow()) return;
   add_early_searches();
   if (!portfolio_.is_in_round()) others_weight_ = portfolio_.weight();
-  const double others = others_weight_ / (kWeightOfRoot + std::min(1.0, root_gain_));
+  const bool is_outdone = run_.incumbent.bound() >
+                          ceil_div(run_.certificate->total, run_.certificate->prices.denominator);
+  const double own = kWeightOfRoot / (is_outdone ? std::sqrt(1 + root_work_ / kFadingOfRoot) : 1);
+  const double others = others_weight_ / (own + std::min(1.0, root_gain_));
   others_credit_ += spent * (last_standing_->needs_solution() ? std::max(others, 1.0) : others);
   const auto is_long = [&] { return round_work() >= kShortestBesideRoot; };
   if (!is_long() && others_credit_ < kRoundShare * (root_work_ + others_work_)) return;
@@ -244,8 +248,11 @@ void PricedSolver::solve_root(double work) {
   goal.on_lagrangian = [&, keep = goal.on_lagrangian](const Lagrangian& lagrangian) {
     keep(lagrangian);
     // A relaxation that is cut off still has to give its verdict.
+    ++passes_;
     if (!lagrangian.exceeds(goal.cutoff)) go_on_beside_root();
   };
+  goal.meanwhile = [&] { go_on_beside_root(); };
+  goal.is_feasible = [&] { return incumbent.objective().has_value(); };
   goal.is_for_tables = false;
   goal.keeps_columns = 10 * whole.rows();
   if (whole.rows() > kMostTableRows) goal.bound = [&] { return incumbent.bound(); };

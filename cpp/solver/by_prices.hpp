@@ -18,7 +18,7 @@ class PricedSolver {
  private:
   void solve_root(double work);
   bool try_root(double work);
-  bool is_root_slow();
+  bool is_root_slow() const;
   void begin_round_beside_root();
   void go_on_beside_root();
   void add_early_searches();

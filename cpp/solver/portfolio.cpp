@@ -6,7 +6,8 @@ namespace nfold {
 namespace {
 
 constexpr double kLeastParallelWork = 1e6;  // of a round, to be worth a thread
-constexpr double kLongTurn = 3e7;           // from here on an idle thread matters
+constexpr int kMostRoundsAhead = 4;
+constexpr double kLongTurn = 3e7;  // from here on an idle thread matters
 
 // A turn may overrun by as much work as its search has had so far, or this share of the whole run.
 // Then the search is cut off and starts again later, so no single step can hold up the others.
@@ -16,6 +17,7 @@ constexpr double kShareOfOverrun = 0.2, kLeastOverrun = 2e6;
 // that fades with its idle work and what it gets for holding the best bound or solution. More trust
 // loses less when the leader is the wrong one, and more when it is the right one.
 constexpr double kTrust = 0.15, kFadingWork = 5e6, kForBestBound = 0.5, kForBestSolution = 0.1;
+constexpr double kFadingOfBest = 1e8;  // the best solution may well be the last that its finder has
 constexpr double kForBounds = 4, kForSolutions = 0.5;  // for closing the whole gap
 constexpr double kLeftAfterChange =
     0.3;                               // of a gain that is outdone, and of idle work after a gain
@@ -51,11 +53,15 @@ struct Portfolio::Seat {
   Seat* leader = this;  // the seat whose record a partner shares
 
   double credit = 0;
-  double advance = 0, spent = 0;  // in this round
+  double income = 0, advance = 0, spent = 0;  // in this round
+  double overshoot = 0;                       // of its last turn
   double gain = 0, idle_work = 0;
   bool has_overrun = false;
   std::exception_ptr failure;
 
+  double expected_turn() const {
+    return credit + advance > least_work() ? credit + advance + overshoot : 0;
+  }
   double least_work() const {
     if (search) return search->least_work();
     return leader == this ? 0 : Search::kResting;
@@ -90,14 +96,15 @@ void Portfolio::add(Technique technique, Role role, double share, Maker maker) {
 }
 
 // A search that has gained nothing for long fades, but never to nothing. The one that holds the
-// best bound, or the best solution, fades no further than to a share of its own.
+// best solution fades more slowly, and the one that holds the best bound keeps a share.
 double Portfolio::weight_of(const Seat& seat) const {
   if (seat.least_work() == Search::kResting) return 0;
   const Seat& record = *seat.leader;
   const bool is_prover = seat.role == Role::prover;
   const double trust = seat.share * kTrust / std::sqrt(1 + record.idle_work / kFadingWork);
-  const double held =
-      (&record == best_prover_) * kForBestBound + (&record == best_finder_) * kForBestSolution;
+  const double held = (&record == best_prover_) * kForBestBound +
+                      (&record == best_finder_) * kForBestSolution /
+                          std::sqrt(1 + record.idle_work / kFadingOfBest);
   const double weight =
       std::max(trust, held) + std::min(1.0, record.gain) * (is_prover ? kForBounds : kForSolutions);
   const bool is_paired = record.partner && record.partner->least_work() < Search::kResting &&
@@ -125,32 +132,29 @@ void Portfolio::deal(double work) {
                            : kFindersLater;
   for (const auto& seat : seats_) {
     const double weight = weight_of(*seat) * (seat->role == Role::finder ? boost : 1);
-    if (weight > 0) seat->credit += work * weight / (boost * sums[0] + sums[1]);
+    seat->income = weight > 0 ? work * weight / (boost * sums[0] + sums[1]) : 0;
+    seat->credit += seat->income;
     seat->advance = 0;
   }
-  advance_credit();
+  if (!seats_.empty()) advance_credit();
   playing_.clear();
   for (const auto& seat : seats_) {
-    if (seat->credit + seat->advance > seat->least_work()) playing_.push_back(seat.get());
+    if (seat->expected_turn() > 0) playing_.push_back(seat.get());
   }
 }
 
-// A search that has saved up for one long step would leave the other threads idle. So those that
-// can use it get the work of their next rounds now.
+// One long turn would leave the other threads idle. So the other searches get the work of their
+// next rounds now, and pay it back later.
 void Portfolio::advance_credit() {
-  double longest = 0, all = 0, lent = 0;
-  for (const auto& seat : seats_) {
-    if (seat->credit <= seat->least_work()) continue;
-    longest = std::max(longest, seat->credit);
-    all += seat->credit;
+  const auto length = [](const auto& seat) { return seat->expected_turn(); };
+  const Seat& longest = **ranges::max_element(seats_, {}, length);
+  if (longest.expected_turn() < kLongTurn) return;
+  for (int rounds = 0; rounds < kMostRoundsAhead; ++rounds) {
+    double all = 0;
+    for (const auto& seat : seats_) all += length(seat);
+    if (all >= 2 * longest.expected_turn()) return;
+    for (const auto& seat : seats_) seat->advance += seat.get() == &longest ? 0 : seat->income;
   }
-  const auto borrows = [&](const Seat& seat) {
-    return seat.credit > seat.least_work() && seat.credit < longest;
-  };
-  for (const auto& seat : seats_) lent += borrows(*seat) ? seat->credit : 0;
-  if (longest < kLongTurn || 2 * longest <= all) return;
-  for (const auto& seat : seats_)
-    seat->advance = borrows(*seat) ? (2 * longest - all) * seat->credit / lent : 0;
 }
 
 void Portfolio::take_turn(Seat& seat) {
@@ -168,6 +172,7 @@ void Portfolio::take_turn(Seat& seat) {
   }
   control.allow(Control::kNoLimit);
   seat.spent = control.work() - began;
+  seat.overshoot = std::max(0.0, seat.spent - work);
 }
 
 void Portfolio::collect(Seat& seat) {
@@ -218,7 +223,7 @@ void Portfolio::begin_round(double work, double work_so_far, bool is_beside_call
   }
   const bool is_first = std::exchange(is_first_round_, false);
   if (work > kLongTurn && !is_first)
-    ranges::stable_sort(playing_, std::greater(), [](const Seat* seat) { return seat->credit; });
+    ranges::stable_sort(playing_, std::greater(), &Seat::expected_turn);
   const bool is_small = work < kLeastParallelWork || (is_first && !is_beside_caller);
   last_ = playing_.size();
   // A caller that is busy elsewhere counts as one more task.

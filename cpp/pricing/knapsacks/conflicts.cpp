@@ -3,6 +3,7 @@
 namespace nfold {
 
 void Conflicts::add_clique(std::span<const int> items) {
+  pairs_ += std::ssize(items) * (std::ssize(items) - 1) / 2;
   std::vector<Bits> all(words_);
   for (const int item : items) all[item / 64] |= Bits{1} << item % 64;
   for (const int item : items) {

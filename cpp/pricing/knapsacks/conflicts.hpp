@@ -15,6 +15,7 @@ class Conflicts {
   void add_clique(std::span<const int> items);  // at most one of them can be taken
 
   bool between(int a, int b) const { return has(of(a), b); }
+  Int pairs() const { return pairs_; }  // some perhaps twice
   std::size_t bytes() const { return bits_.size() * sizeof(Bits); }
 
  private:
@@ -26,6 +27,7 @@ class Conflicts {
 
   std::size_t words_;
   std::vector<Bits> bits_;
+  Int pairs_ = 0;
 };
 
 // Cliques with weights, such that those around an item weigh as much as its profit. A choice meets

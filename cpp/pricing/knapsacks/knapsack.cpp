@@ -14,8 +14,9 @@ using knapsack::Item;
 using knapsack::Row;
 using knapsack::Table;
 
-constexpr std::size_t kMostOthers = 100;    // trades rounds of pricing against the master's size
-constexpr double kLeastPackedTable = 3000;  // cells; a smaller table is quicker than a search
+constexpr std::size_t kMostOthers = 100;      // trades rounds of pricing against the master's size
+constexpr double kLargestListingTable = 4e6;  // cells
+constexpr double kLeastPackedTable = 3000;    // cells; a smaller table is quicker than a search
 
 class Knapsack : public OracleOf<Knapsack> {
  public:
@@ -173,7 +174,7 @@ bool Knapsack::find_points(const Objective<V>& objective, const V& limit, std::s
   // A table with a layer for every item must be worth the points that are wanted.
   const double cells =
       static_cast<double>(row_->items.size()) * static_cast<double>(row_->capacity);
-  if (cells > 1e6 + 1e3 * static_cast<double>(most)) return false;
+  if (cells > 1e6 + std::min(1e3 * static_cast<double>(most), kLargestListingTable)) return false;
   if (objective.control) objective.control->tick(static_cast<Int>(cells));
   Table<V> table;
   table.fill(*row_, objective, false);

@@ -103,6 +103,40 @@ void MultiPacker::search(std::size_t first, Int profit) {
   }
 }
 
+// With one capacity and few conflicts: packs the pieces as if there were none, and on a conflict
+// leaves out each of its two in turn. Returns a bound on their profit.
+Int MultiPacker::pack_and_split(std::vector<int>& open) {
+  packer_.clear();
+  for (const int piece : open) packer_.add(piece, pieces_[piece].profit, sizes_[piece]);
+  const Packer::Answer answer = packer_.solve(room_[0], patience_);
+  work_ += answer.work;
+  if (answer.most <= best_profit_) return answer.most;
+  std::optional<std::array<int, 2>> conflict;
+  Int profit = 0;
+  taken_.clear();
+  for (const Packer::Piece& own : packer_.pieces()) {
+    if (!own.is_taken) continue;
+    const auto rival = ranges::find_if(taken_, [&](int other) {
+      return conflicts_->between(pieces_[own.item].item, pieces_[other].item);
+    });
+    if (rival != taken_.end()) {
+      conflict = {own.item, *rival};
+    } else {
+      taken_.push_back(own.item);
+      profit += own.profit;
+    }
+  }
+  if (profit > best_profit_) best_profit_ = profit, best_ = taken_;
+  if (!conflict || static_cast<double>(work_) > patience_) return answer.most;
+  Int most = 0;
+  for (const int piece : *conflict) {
+    std::erase(open, piece);
+    most = std::max(most, pack_and_split(open));
+    open.push_back(piece);
+  }
+  return std::min(most, answer.most);
+}
+
 Packer::Answer MultiPacker::solve(std::span<const Int> capacities, double patience,
                                   const Conflicts* conflicts) {
   conflicts_ = conflicts;
@@ -114,6 +148,14 @@ Packer::Answer MultiPacker::solve(std::span<const Int> capacities, double patien
   for (int piece = 0; piece < std::ssize(pieces_); ++piece) {
     if (fits(piece)) lists_.push_back(piece);
   }
+  const auto has_size = [&](int piece) { return sizes_[piece] > 0; };
+  if (conflicts && room_.size() == 1 && conflicts->pairs() <= std::ssize(pieces_) &&
+      ranges::all_of(lists_, has_size)) {
+    const Int most = pack_and_split(lists_);
+    for (const int piece : best_) pieces_[piece].is_taken = true;
+    return {best_profit_, std::max(most, best_profit_), work_};
+  }
+  taken_.clear();
   // Rows that the linear solution overfills get more weight.
   std::vector<double> weights(room_.size(), 1.0 / static_cast<double>(room_.size())),
       best = weights, use;

@@ -29,6 +29,7 @@ class MultiPacker {
   Int weigh(const std::vector<double>& weights);
   Int linear_bound(std::size_t first, std::size_t end, std::vector<double>* use = nullptr);
   Int cover(std::size_t first);
+  Int pack_and_split(std::vector<int>& open);
   void search(std::size_t first, Int profit);
 
   std::vector<Packer::Piece> pieces_;
@@ -38,6 +39,7 @@ class MultiPacker {
   double patience_ = 0;
   const Conflicts* conflicts_ = nullptr;
   bool uses_cliques_ = false;
+  Packer packer_;
   CliqueCover cliques_;
   std::vector<Int> covers_;  // beside the lists: the bound on a list from each piece on
 };
