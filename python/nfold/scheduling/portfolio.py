@@ -41,6 +41,8 @@ _MOST_SCALE = 3
 _WAIT_TO_BRANCH = 2e5
 _WAIT_FOR_TREES = 3e3
 _WAIT_FOR_LAYERED_DIVES = 3e5
+# On so few jobs branching gets one more share, and on fewer it is nearly all that helps.
+_FEW_TO_BRANCH = 14
 # The time line and the long jobs are seldom needed, and wait for this much work for each job.
 _WAIT_FOR_LAYERS = 1e5
 _WAIT_FOR_LONG_JOBS = 5e4
@@ -158,14 +160,14 @@ def _bounds(incumbent: Incumbent, seed: int, wait: float) -> list[Account]:
 
 def _mcip_bounds(incumbent: Incumbent, seed: int) -> list[Account]:
     jobs = incumbent.jobs
-    wait = _WAIT_TO_BRANCH * jobs.n**2
+    wait, more = _WAIT_TO_BRANCH * jobs.n**2, (_FEW_TO_BRANCH / max(jobs.n, 5)) ** 2
     accounts = [
         Account(Bounding(incumbent, seed)),
-        Account(Branching(incumbent, seed), share=0.3, spent=wait),
+        Account(Branching(incumbent, seed), share=0.3 + more, spent=wait),
     ]
     if jobs.model == "preemptive":
         accounts.append(Account(TimeLinePrices(incumbent, seed), 0.5, _WAIT_FOR_LAYERS * jobs.n))
-        accounts.append(Account(TimeLineBranching(incumbent, seed), spent=wait))
+        accounts.append(Account(TimeLineBranching(incumbent, seed), 1 + more, wait))
     return accounts
 
 

@@ -16,7 +16,7 @@ from nfold.scheduling.bounds.proofs import Proof
 from nfold.scheduling.eptas.runner import SOURCE, Steps, Trials
 from nfold.scheduling.eptas.targets import approximate, goal
 from nfold.scheduling.eptas.trial import Trial
-from nfold.scheduling.models.fitted import FIRST_ROWS, aligned, layered_grid, whole_grid
+from nfold.scheduling.models.fitted import FIRST_ROWS, layered_grid, whole_grid
 from nfold.scheduling.models.grid import Refuted
 from nfold.scheduling.steps import turn_of
 from nfold.support.pacing import Stopped, reserve
@@ -27,7 +27,7 @@ _FIRST_WORK, _GROWTH = 2e8, 4
 _PRICED, _BRANCHED = (15, 180), (24, 96)
 # A bound so far above what sizes alone give says that the order of the pieces matters.
 _CLEARLY_HIGHER = 0.005
-_BYTES_PER_CELL = 32
+_BYTES_PER_CELL, _MOST_FRACTIONS = 32, 64
 _TOLERANCE = 0.02  # in stretches: how near the time line's bound comes to its threshold
 
 
@@ -104,9 +104,12 @@ class TimeLinePrices(_EverFiner):
     def _refutes(self, T: Fraction, stretches: int, layers: int, branches: bool) -> Steps[bool]:
         """Jobs are rounded down to whole layers, and what they lose needs only room."""
         incumbent, jobs = self.incumbent, self.jobs
-        whole, unit = aligned(T, layers)
-        T, unit = (whole, unit) if whole - T <= T / (4 * layers) else (T, T / layers)
-        layers = int(T / unit)
+        # A target in fractions of the jobs' unit rounds nothing, and may be a little higher.
+        parts = range(math.floor(layers / T), 0, -1)[:_MOST_FRACTIONS]
+        whole = min((Fraction(math.ceil(T * k), k) for k in parts), default=2 * T)
+        if whole < min(incumbent.makespan, T + T / (layers if branches else 4 * layers)):
+            T, layers = whole, whole.numerator * (parts[0] // whole.denominator)
+        unit, stretches = T / layers, min(stretches, layers // 2)
         if incumbent.makespan <= T or incumbent.bound > T:
             return incumbent.bound > T
         line = _core.TimeLine(jobs.core, unit, layers, stretches, branches)
