@@ -161,8 +161,10 @@ void bind_linear_model(py::module_& module) {
            })
       .def("nearly_whole",
            [](Stated model, Values x) { return nearly_whole(model, point_of(model, x)); })
-      .def("on_grid", [](Stated model,
-                         const Grid& grid) { return model.in_units(point_of(model, grid.units)); })
+      .def("on_grid",
+           [](Stated model, const Grid& grid) {
+             return model.in_units(grid.origins, point_of(model, grid.units));
+           })
       .def("rounded_equation", &LinearModel::rounded_equation)
       .def("has_long_row",
            [](Stated model) {
@@ -216,11 +218,14 @@ void bind_conversion(py::module_& module) {
                              })
       .def_property_readonly("scale", [](const Bricks& bricks) { return bricks.whole.scale; })
       .def_property_readonly("is_exact", [](const Bricks& bricks) { return bricks.whole.is_exact; })
+      .def_property_readonly("has_constant",
+                             [](const Bricks& bricks) { return !bricks.whole.constant.is_zero(); })
       .def_property_readonly("has_carries", &Bricks::has_carries)
       .def("to_model",
            [](const Bricks& bricks, const FlatArray& x, Copies copies) {
              return bricks.to_model({{view(x).begin(), view(x).end()}, std::move(copies)});
            })
+      .def("direction_in_model", &Bricks::direction_in_model)
       .def("to_start", [](const Bricks& bricks, const Rationals& x) {
         const std::optional<Points> points = bricks.to_program(x);
         if (!points) return py::dict();

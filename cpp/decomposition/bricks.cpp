@@ -97,7 +97,7 @@ WholeModel made_whole(const LinearModel& model, const Grid& grid, std::vector<in
                       double reach) {
   if (ranges::count(model.integer, 0) == 0) return {model, block_of_row, grid.is_coarse, reach};
   dissolve_very_fine_blocks(model, grid, block_of_row);
-  return {model.in_units(grid.steps), block_of_row, grid.is_coarse, reach};
+  return {model.in_units(grid.origins, grid.steps), block_of_row, grid.is_coarse, reach};
 }
 
 }  // namespace
@@ -105,7 +105,7 @@ WholeModel made_whole(const LinearModel& model, const Grid& grid, std::vector<in
 Bricks::Bricks(const LinearModel& model, const Grid& grid, const std::vector<int>& block_of_row,
                double reach)
     : whole(made_whole(model, grid, block_of_row, reach)),
-      steps_(grid.steps),
+      grid_(grid),
       has_carries_(std::ssize(whole.columns) > model.columns()) {
   const Blocks blocks(whole);
   const Twins twins(whole, blocks);
@@ -162,7 +162,7 @@ std::optional<Points> Bricks::to_program(const Rationals& x) const {
   if (has_carries_) return {};
   std::vector<Int> values(whole.columns.size(), 1);
   for (std::size_t j = 0; j < x.size(); ++j) {
-    const Exact steps = x[j] / steps_[j];
+    const Exact steps = grid_.steps_to(static_cast<int>(j), x[j]);
     if (!steps.is_whole() || magnitude(steps) > kLargest) return {};
     values[j] = steps.top().narrow();
   }
@@ -189,6 +189,16 @@ std::optional<Points> Bricks::to_program(const Rationals& x) const {
 }
 
 Rationals Bricks::to_model(const Points& points) const {
+  Rationals x = step_to(points);
+  for (std::size_t j = 0; j < x.size(); ++j) x[j] = x[j] + grid_.origins[j];
+  return x;
+}
+
+Rationals Bricks::direction_in_model(const std::vector<Int>& ray) const {
+  return step_to({ray, {}});
+}
+
+Rationals Bricks::step_to(const Points& points) const {
   std::vector<Int> values(whole.columns.size());
   for (std::size_t k = 0; k < columns_.size(); ++k) values[columns_[k]] = points.first.at(k);
   std::map<int, std::pair<const Members*, std::size_t>> next_copy;
@@ -200,8 +210,8 @@ Rationals Bricks::to_model(const Points& points) const {
       for (std::size_t k = 0; k < copy.size(); ++k) values[copy[k]] = point.at(k);
     }
   }
-  Rationals x(steps_.size());
-  for (std::size_t j = 0; j < x.size(); ++j) x[j] = Exact(values[j]) * steps_[j];
+  Rationals x(grid_.steps.size());
+  for (std::size_t j = 0; j < x.size(); ++j) x[j] = Exact(values[j]) * grid_.steps[j];
   return x;
 }
 

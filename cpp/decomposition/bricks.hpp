@@ -39,8 +39,8 @@ class Bricks {
 
   // A solution of the model as one of the program, if it is on the grid and there are no carries.
   std::optional<Points> to_program(const Rationals& x) const;
-  // The other way round. Without the copies it is a direction, which one copy of each brick takes.
   Rationals to_model(const Points& points) const;
+  Rationals direction_in_model(const std::vector<Int>& ray) const;  // of one copy of each brick
 
   bool has_carries() const { return has_carries_; }
 
@@ -55,7 +55,9 @@ class Bricks {
   void add_batch(std::span<const int> group, const Blocks& blocks, const Twins& twins,
                  const Groups& copies);
 
-  Rationals steps_;
+  Rationals step_to(const Points& points) const;  // from the grid's origins
+
+  Grid grid_;
   bool has_carries_;
   int bricks_ = 0;
   std::vector<int> columns_;                                    // of all batches

@@ -46,13 +46,17 @@ struct Part {
 class Finder {
  public:
   explicit Finder(const LinearModel& model)
-      : model_(model), is_loose_(model.columns()), scales_(model.columns(), 1) {
+      : model_(model),
+        is_loose_(model.columns()),
+        origins_(model.columns()),
+        scales_(model.columns(), 1) {
     for (int j = 0; j < model.columns(); ++j) {
       const Range& bounds = model.bounds[j];
       is_loose_[j] = !model.integer[j] && !bounds.is_point();
       if (!model.integer[j] && bounds.is_point() && !bounds.lower.is_whole())
         scales_[j] = magnitude(bounds.lower);
     }
+    tie_by_equations();
     loose_of_row_ = Groups(model.entries.size(), model.rows(), [&](std::size_t k) {
       return is_loose_[model.entries[k].column] ? model.entries[k].row : -1;
     });
@@ -70,11 +74,65 @@ class Finder {
       grid.sizes[j] = std::min(part.size / unit.approximate(), 1e300);
       grid.steps[j] = grid.units[j] = scales_[j] * unit;
     }
+    grid.origins = origins_;
     coarsen(grid, kMostSteps);
     check_squares(grid.is_coarse);
   }
 
  private:
+  void tie_by_equations() {
+    const std::vector<Entry>& entries = model_.entries;
+    const Groups equations(entries.size(), model_.columns(), [&](std::size_t k) {
+      const auto& [row, column, value] = entries[k];
+      return is_loose_[column] && model_.sides[row].is_point() ? column : -1;
+    });
+    std::vector<int> loose(model_.rows()), waiting;
+    for (int j = 0; j < model_.columns(); ++j) {
+      for (const int k : equations[j]) ++loose[entries[k].row];
+    }
+    for (int i = 0; i < model_.rows(); ++i) {
+      if (loose[i] == 1) waiting.push_back(i);
+    }
+    for (std::size_t at = 0; at < waiting.size(); ++at) {
+      const auto row = model_.row(waiting[at]);
+      const auto own = ranges::find_if(row, [&](const Entry& a) { return is_loose_[a.column]; });
+      if (own == row.end() || !tie(*own)) continue;
+      for (const int k : equations[own->column]) {
+        if (--loose[entries[k].row] == 1) waiting.push_back(entries[k].row);
+      }
+    }
+  }
+
+  // A variable whose grid would be very fine stays loose, for then it may be coarsened. So does a
+  // free one unless it has a square, since no row with a free integer variable can be rounded.
+  bool tie(const Entry& own) {
+    const int j = own.column;
+    const bool has_square = !model_.quadratic.empty() && model_.quadratic[j].sign() != 0;
+    if (model_.bounds[j].is_everything() && !has_square) return false;
+    Unit unit;
+    double size = 0;
+    for (const Entry& entry : model_.row(own.row)) {
+      if (entry.column == j) continue;
+      const Exact step = entry.value * scales_[entry.column] / own.value;
+      unit.add(step);
+      size += std::abs(step.approximate());
+    }
+    if (size > kRoughSteps * unit.value().approximate()) return false;
+    scales_[j] = unit.value();
+    // The origin is the value on that grid just above 0, so the steps are no more than they must
+    // be.
+    const Exact value = from_origins(own.row).lower / own.value;
+    origins_[j] = value - scales_[j] * (value / scales_[j]).rounded(false);
+    is_loose_[j] = false;
+    return true;
+  }
+
+  Range from_origins(int i) const {
+    Sum left;
+    for (const Entry& entry : model_.row(i)) left.add(entry.value, origins_[entry.column]);
+    return model_.sides[i].less(left.value());
+  }
+
   // A row with one continuous variable only bounds it.
   bool is_shared(const Entry& entry) const {
     return is_loose_[entry.column] && loose_of_row_[entry.row].size() > 1;
@@ -140,7 +198,8 @@ class Finder {
       for (const Entry& entry : model_.row(i)) {
         if (!is_loose_[entry.column]) terms += take(entry.value * scales_[entry.column]);
       }
-      for (const Exact* end : {&model_.sides[i].lower, &model_.sides[i].upper}) {
+      const Range sides = from_origins(i);
+      for (const Exact* end : {&sides.lower, &sides.upper}) {
         if (end->is_finite()) side = std::max(side, take(*end));
       }
       part.size = std::max(part.size, terms + side);
@@ -176,15 +235,19 @@ class Finder {
   }
 
   const LinearModel& model_;
-  Mask is_loose_;  // continuous, and not fixed
-  Rationals scales_;
+  Mask is_loose_;  // continuous, and neither fixed nor tied
+  Rationals origins_, scales_;
   Groups loose_of_row_;
 };
 
 }  // namespace
 
 Grid::Grid(const LinearModel& model, Control& control)
-    : units(model.columns(), 1), steps(units), is_coarse(model.columns()), sizes(model.columns()) {
+    : origins(model.columns()),
+      units(model.columns(), 1),
+      steps(units),
+      is_coarse(model.columns()),
+      sizes(model.columns()) {
   if (ranges::count(model.integer, 0) > 0) Finder(model).fill(*this, control);
 }
 
@@ -198,9 +261,10 @@ std::optional<Grid> Grid::rough(const LinearModel& model) const {
 bool Grid::is_very_fine(int j) const { return sizes[j] > 100 * kRoughSteps; }
 
 bool Grid::has(const Rationals& x) const {
-  return std::equal(
-      x.begin(), x.end(), steps.begin(), steps.end(),
-      [](const Exact& value, const Exact& step) { return (value / step).is_whole(); });
+  for (int j = 0; j < std::ssize(x); ++j) {
+    if (!steps_to(j, x[j]).is_whole()) return false;
+  }
+  return true;
 }
 
 }  // namespace nfold::decomposition

@@ -4,6 +4,9 @@
 // only entries ±1. If they are then totally unimodular, every face of what is left holds a point
 // whose values are whole multiples of any unit of the other numbers: the sides, the bounds, and the
 // entries of the integer variables. So with linear costs, nothing is lost by counting in that unit.
+//
+// A variable that an equation ties to integer ones alone has no choice: it is on a grid of their
+// entries, shifted by the side. So it counts as integer, and may tie the next, as with stocks.
 #pragma once
 
 #include <optional>
@@ -23,10 +26,11 @@ struct Grid {
   // Whether a variable has so many units that a rough grid counts it otherwise.
   bool is_very_fine(int j) const;
 
-  // Whether each value is a whole number of steps.
-  bool has(const Rationals& x) const;
+  Exact steps_to(int j, const Exact& value) const { return (value - origins[j]) / steps[j]; }
+  bool has(const Rationals& x) const;  // whether it is whole steps to each value
 
-  Rationals units;  // some optimum has each variable at a whole multiple of its own
+  Rationals origins;
+  Rationals units;  // some optimum has each variable a whole number of these from its origin
   Rationals steps;  // in which the search counts: the units, unless the multiples would not fit
   Mask is_coarse;   // whether the two differ
   std::vector<double> sizes;  // about how many units each continuous variable can reach

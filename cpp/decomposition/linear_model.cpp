@@ -57,8 +57,7 @@ LinearModel::LinearModel(Draft draft)
       return true;
     }
     Range& range = sides[term.row];
-    if (term.column == Draft::kConstant)
-      range = {range.lower - term.value, range.upper - term.value};
+    if (term.column == Draft::kConstant) range = range.less(term.value);
     // A row without sides says nothing, and must not join blocks.
     return term.column == Draft::kConstant || range.is_everything();
   });
@@ -68,15 +67,24 @@ LinearModel::LinearModel(Draft draft)
   std::partial_sum(start.begin(), start.end(), start.begin());
 }
 
-LinearModel LinearModel::in_units(const Rationals& units) const {
+LinearModel LinearModel::in_units(const Rationals& origins, const Rationals& units) const {
   LinearModel model = *this;
-  for (Entry& entry : model.entries) entry.value = entry.value * units[entry.column];
+  for (Entry& entry : model.entries) {
+    if (origins[entry.column].sign() != 0)
+      model.sides[entry.row] = model.sides[entry.row].less(entry.value * origins[entry.column]);
+    entry.value = entry.value * units[entry.column];
+  }
+  Sum constant;
   for (int j = 0; j < columns(); ++j) {
-    model.bounds[j] = {bounds[j].lower / units[j], bounds[j].upper / units[j]};
+    const Range range = bounds[j].less(origins[j]);
+    model.bounds[j] = {range.lower / units[j], range.upper / units[j]};
     model.integer[j] = true;
-    model.cost[j] = cost[j] * units[j];
+    const Exact rise = quadratic.empty() ? 0 : quadratic[j] * origins[j];
+    constant.add(cost[j] + rise, origins[j]);
+    model.cost[j] = (cost[j] + rise + rise) * units[j];
     if (!quadratic.empty()) model.quadratic[j] = quadratic[j] * units[j] * units[j];
   }
+  model.offset = offset + constant.value();
   return model;
 }
 

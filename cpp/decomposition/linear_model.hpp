@@ -25,6 +25,7 @@ inline std::string row_name(int i) { return "\"{row[" + std::to_string(i) + "]}\
 struct Range {
   Exact lower, upper;
 
+  Range less(const Exact& amount) const { return {lower - amount, upper - amount}; }
   bool is_point() const { return lower == upper; }
   bool is_everything() const { return !lower.is_finite() && !upper.is_finite(); }
 };
@@ -57,8 +58,8 @@ struct LinearModel {
     return {entries.data() + start[i], entries.data() + start[i + 1]};
   }
 
-  // The model of x / units, with every variable whole.
-  LinearModel in_units(const Rationals& units) const;
+  // The model of (x − origins) / units, with every variable whole.
+  LinearModel in_units(const Rationals& origins, const Rationals& units) const;
 
   // The first equation with numbers that seem cut short, as 0.3333333333 is, or −1.
   int rounded_equation() const;

@@ -143,3 +143,9 @@ def test_without_a_solution_every_figure_is_none():
 def test_an_unknown_option_gets_a_warning():
     with pytest.warns(RuntimeWarning, match="Unrecognized options detected: {'node_limit'}"):
         assert nfold.milp(2, options={"node_limit": 5, "presolve": False, "disp": True}).fun == 0
+
+
+def test_a_note_points_to_the_caller_and_loose_variables_make_no_blocks():
+    with pytest.warns(UserWarning, match="no useful blocks") as notes:
+        nfold.milp([1, 1, 1], integrality=1, constraints=([[2, 3, 0]], 4, 9))
+    assert [note.filename for note in notes] == [__file__]

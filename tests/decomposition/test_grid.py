@@ -1,5 +1,6 @@
 """Continuous variables are solved exactly where they have a grid, and else refused by name."""
 
+import itertools
 import json
 import os
 from fractions import Fraction
@@ -148,6 +149,67 @@ def test_a_variable_without_a_grid_is_refused_by_name(tmp_path, objective, rows,
 def test_a_square_is_taken_where_an_equation_gives_the_value(tmp_path):
     text = "Min\n [ 2 d ^ 2 ] / 2\nst\n x - d = 2.3\nBounds\n d free\nGen\n x\nEnd\n"
     assert json.loads(solve_lp(tmp_path, text, "--json").out)["x"] == {"d": "-3/10", "x": 2}
+
+
+def test_squared_distances_to_computed_floats_are_exact(tmp_path):
+    targets = (np.random.default_rng(0).random(3) * 700).tolist()
+    rows = "".join(f" x{j} - d{j} = {target!r}\n" for j, target in enumerate(targets))
+    text = (
+        f"Min\n [ 2 d0 ^ 2 + 2 d1 ^ 2 + 2 d2 ^ 2 ] / 2\nst\n{rows} x0 + x1 + x2 = 664\n"
+        "Bounds\n d0 free\n d1 free\n d2 free\nGen\n x0 x1 x2\nEnd\n"
+    )
+    ran = solve_lp(tmp_path, text, "--exact", "--output", tmp_path / "a.json")
+    answer = json.loads((tmp_path / "a.json").read_text())
+    a, b, c = (Fraction(repr(target)) for target in targets)
+    near = itertools.product(*(range(int(own) - 4, int(own) + 5) for own in (a, b)))
+    best = min((x - a) ** 2 + (y - b) ** 2 + (664 - x - y - c) ** 2 for x, y in near)
+    assert Fraction(answer["objective"]) == best >= Fraction(answer["bound"])
+    assert "6 variables in 3 blocks" in ran.out
+    assert nfold.check(tmp_path / "m.lp", tmp_path / "a.json", time_limit=1).ok
+
+
+def test_stocks_that_equations_tie_to_whole_batches_are_exact(tmp_path):
+    """The stocks also share a row that is no network's."""
+    for seed in range(10 * ROUNDS):
+        rng = np.random.default_rng(seed)
+        demand, (hold, room) = (rng.random(3) * 5).tolist(), rng.integers(1, 5, (2, 3)).tolist()
+        text = "Min\n " + " + ".join(f"{hold[t]} s{t} - 3 x{t}" for t in range(3)) + "\nst\n"
+        for t in range(3):
+            text += f" {f's{t - 1} + ' * (t > 0)}2.5 x{t} - s{t} = {demand[t]!r}\n"
+        text += " + ".join(f" {room[t]} s{t}" for t in range(3))
+        text += " <= 14.5\nBounds\n x0 <= 4\n x1 <= 4\n x2 <= 4\nGen\n x0 x1 x2\nEnd\n"
+        solve_lp(tmp_path, text, "--exact", "--output", tmp_path / "a.json")
+        values = []
+        for x in itertools.product(range(5), repeat=3):
+            gains = (Fraction(5, 2) * x[t] - Fraction(repr(demand[t])) for t in range(3))
+            stock = list(itertools.accumulate(gains))
+            if min(stock) >= 0 and np.dot(room, stock) <= 14.5:
+                values.append(np.dot(hold, stock) - 3 * sum(x))
+        found = json.loads((tmp_path / "a.json").read_text())["objective"]
+        assert (found and Fraction(found)) == min(values, default=None), seed
+        assert nfold.check(tmp_path / "m.lp", tmp_path / "a.json", time_limit=1).ok, seed
+
+
+@pytest.mark.parametrize(("family", "seed"), [(makespan, 2), (transport, 6)])
+def test_a_block_with_a_very_fine_variable_does_not_hold_up_the_search(family, seed):
+    rng = np.random.default_rng(seed)
+    c, whole, rows, most = family(rng, lambda shape: rng.random(shape) * 6)
+    integer = np.arange(len(c)) < whole
+    arguments = {"integrality": integer, "bounds": (0, np.where(integer, 1, most))}
+    ours = nfold.milp(c, constraints=rows, options={"time_limit": 20}, **arguments)
+    theirs = optimize.milp(c, constraints=rows, options=EXACTLY, **arguments)
+    assert (ours.status, ours.fun) == (0, pytest.approx(theirs.fun, abs=1e-5))
+
+
+def test_a_variable_with_only_bounds_of_many_digits_ends_on_one():
+    assert nfold.milp([1], bounds=(1e-20, 1)).exact.objective == Fraction(1, 10**20)
+
+
+def test_a_refusal_keeps_braces_in_names(tmp_path):
+    ran = solve_lp(
+        tmp_path, "Min\n a{0} + b}\nst\n a{0} + 2 b} >= 1\n {x}: 2 a{0} + b} >= 1\nEnd\n"
+    )
+    assert '"b}" is continuous, and its entry in the row "{x}"' in ran.err
 
 
 def test_an_unbounded_or_infeasible_model_is_called_so():

@@ -189,6 +189,7 @@ def test_no_digit_is_lost(number):
         ("room 2", "room 1,5", 'line 7: "1,5" stands where'),
         ("room 2", "room nan", 'line 7: "nan" stands where'),
         ("room 2", "room inf", "line 7: a coefficient is infinite"),
+        ("room 2", "room -25e9999999999", 'line 7: the number "-25e9999999999" is outside'),
         ("room 2", "room 1e-999", 'line 7: the number "1e-999" is outside the limits'),
         ("room 2", "room 0." + "1" * 2000, "line 7: .* limit of 1000 digits"),
         ("room 2", "roof 2", 'line 7: the row "roof" is not defined'),

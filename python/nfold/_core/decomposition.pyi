@@ -110,6 +110,7 @@ class Nearby:
 class Bricks:
     scale: int
     is_exact: bool
+    has_constant: bool
     has_carries: bool
     counted: list[int]
     global_rows: list[tuple[int, int, int, _Exact]]  # side, sense, the model's row, its factor
@@ -121,5 +122,6 @@ class Bricks:
     def batches(self) -> list[tuple[Any, ...]]:
         """The arguments of each Batch. A block is a stack, or the arguments of a Sparse."""
     def to_model(self, x: _Ints, copies: Sequence[tuple[int, _Ints, int]], /) -> Rationals: ...
+    def direction_in_model(self, ray: _Ints, /) -> Rationals: ...
     def to_start(self, x: Rationals, /) -> dict[str, Any]:
         """The options of `solve` for this solution; none if the program does not have it."""

@@ -86,7 +86,7 @@ def _of_model(model: LinearModel, arguments: Namespace) -> _Answer:
         result,
         interrupted,
         partial(model_result_json, result, model, solved.priced),
-        partial(result_summary, result, solved.program, model),
+        partial(result_summary, result, solved.program, model, extra=solved.has_constant),
         lambda: zip(model.variables, result.x.tolist(), strict=True),
     )
 

@@ -14,13 +14,17 @@ _ROWS = 20  # of bricks or variables; the saved answer has them all
 
 
 def result_summary(
-    result: Result, program: Program, model: LinearModel | None, *, with_solution: bool = True
+    result: Result,
+    program: Program,
+    model: LinearModel | None,
+    *,
+    with_solution: bool = True,
+    extra: int = 0,
 ) -> str:
-    """For a model, `result.x` is in the order of its variables."""
+    """For a model, `result.x` is in its order, and `extra` bricks are not among its blocks."""
     if model is None:
         size = f"{counted(program.n, 'brick')} of up to {counted(program.t, 'variable')}"
     else:
-        extra = bool(model.offset)  # the constant has a brick of its own
         blocks, kinds = sum(program.count.tolist()) - extra, program.n - extra
         size = f"{counted(len(model.variables), 'variable')} in {counted(blocks, 'block')}"
         size += f" ({kinds:,} distinct)" if kinds < blocks else ""

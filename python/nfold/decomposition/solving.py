@@ -41,6 +41,7 @@ class Solved:
     result: Result
     program: Program
     priced: dict[str, Any]  # prices, price_bound and farkas. Zeros tell which rows are global.
+    has_constant: bool  # then the program's last brick is no block of the model
 
 
 def solve_model(
@@ -175,7 +176,8 @@ class _Search:
         self._results.append(result)
         if (fault := self._take(bricks, grid, result)) and bricks.is_exact:
             raise AssertionError(f"the answer to the program breaks the model: {fault}")
-        return Solved(self._result(), program, self._priced(bricks, result)), fault
+        priced = self._priced(bricks, result)
+        return Solved(self._result(), program, priced, bricks.has_constant), fault
 
     def _offer(self, x: _core.Rationals) -> str | None:
         """Keep x if it is the best solution so far. Says why it is none."""
@@ -199,7 +201,8 @@ class _Search:
             fault = None if self._complete(nearby, _SECONDS_TO_COMPLETE) else fault
         if result.ray is None or self._best is None:
             return fault
-        if flaw := self._model.ray_fault(ray := bricks.to_model(np.concatenate(result.ray), [])):
+        ray = bricks.direction_in_model(np.concatenate(result.ray))
+        if flaw := self._model.ray_fault(ray):
             return self._named.worded(flaw)
         self._ray = ray
         return None
