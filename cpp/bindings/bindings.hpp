@@ -21,5 +21,6 @@ void bind_formats(pybind11::module_& module);
 void bind_bounds(pybind11::module_& module);
 void bind_mcip(pybind11::module_& module);
 void bind_restoring(pybind11::module_& module);
+void bind_lemmas(pybind11::module_& module);
 
 }  // namespace nfold

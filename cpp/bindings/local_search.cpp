@@ -53,11 +53,6 @@ void bind_local_search(py::module_& module) {
   module.def("plain_plan", &plain_plan, WithoutGil());
   module.def("levelled", &levelled, WithoutGil());
   module.def("without_slivers", &without_slivers);
-  module.def("forest_of", [](const Jobs& jobs, const Plan& plan) {
-    const Visits visits = forest_of(jobs, plan);
-    return py::make_tuple(column_of(visits.shared, &Visit::job),
-                          column_of(visits.shared, &Visit::machine), to_array(visits.own));
-  });
 }
 
 }  // namespace nfold

@@ -14,4 +14,5 @@ PYBIND11_MODULE(_core, module) {
   nfold::bind_bounds(module);
   nfold::bind_mcip(module);
   nfold::bind_restoring(module);
+  nfold::bind_lemmas(module);
 }

@@ -5,7 +5,6 @@
 #include "bindings/times.hpp"
 #include "scheduling/plans/check.hpp"
 #include "scheduling/plans/start.hpp"
-#include "scheduling/restoring/batches.hpp"
 #include "scheduling/restoring/sequence.hpp"
 #include "support/memory.hpp"
 
@@ -16,11 +15,6 @@ namespace {
 
 using namespace scheduling;
 using Ints = const Column<Int>&;
-using Floats = const Column<double>&;
-
-struct Parts {
-  std::vector<Part> rows;
-};
 
 Jobs make_jobs(const std::string& model, Int m, Times p, Times s, const Column<int>& classes) {
   const std::map<std::string, Cutting> models{{"class", Cutting::classes},
@@ -44,8 +38,7 @@ std::vector<Part> parts_of(Ints job, Ints machine, Times amount, Ints repeat, Ti
   return parts;
 }
 
-py::tuple columns_of(const Plan& plan) {
-  const std::vector<Part>& parts = plan.parts;
+py::tuple columns_of(const std::vector<Part>& parts) {
   const bool are_small = ranges::all_of(parts, [&](const Part& part) {
     const Time reach = magnitude(part.start) + magnitude(part.setup) + magnitude(part.amount);
     return (reach * std::ssize(parts)).is_small();
@@ -56,37 +49,12 @@ py::tuple columns_of(const Plan& plan) {
                         times_of(parts, &Part::amount, are_small));
 }
 
-py::object fault_of(const Jobs& jobs, const Plan& plan) {
-  const std::optional<Fault> fault = find_fault(jobs, plan);
+py::object described(const std::optional<Fault>& fault) {
   if (!fault) return py::none();
   const Part none{fault->job, 0};
   const Part &part = fault->part ? *fault->part : none, &next = fault->other ? *fault->other : none;
   return py::make_tuple(fault->kind, part.job, part.machine, part.repeat, next.job, next.machine,
                         fault->found, fault->due);
-}
-
-// The jobs, the batches and the lengths of class k begin at entry k of their `first`. The counts of
-// all batches follow one another.
-Column<Int> restore_classes(Ints first_job, Floats length, Ints rounded, Ints first_batch,
-                            Floats room, Ints counts, Ints first_length, Ints lengths,
-                            Floats most) {
-  Column<Int> batch_of_job(length.size());
-  py::ssize_t next_count = 0;
-  for (py::ssize_t k = 0; k < most.size(); ++k) {
-    std::vector<ClassJob> jobs;
-    std::vector<PlannedBatch> batches;
-    for (Int j = first_job.at(k); j < first_job.at(k + 1); ++j)
-      jobs.push_back({length.at(j), rounded.at(j)});
-    for (Int b = first_batch.at(k); b < first_batch.at(k + 1); ++b) {
-      auto& items = batches.emplace_back(PlannedBatch{room.at(b), {}}).items;
-      for (Int d = first_length.at(k); d < first_length.at(k + 1); ++d)
-        items.emplace_back(lengths.at(d), counts.at(next_count++));
-    }
-    if (batches.empty()) throw std::invalid_argument("a class has no batch");
-    for (Int j = first_job.at(k); const int own : restore_batches(jobs, batches, most.at(k)))
-      batch_of_job.mutable_at(j++) = first_batch.at(k) + own;
-  }
-  return batch_of_job;
 }
 
 // The shortest decimal that prints as this double: its digits, and how many follow the point.
@@ -152,7 +120,8 @@ void bind_parts(py::module_& module) {
                                   std::move(setup))};
           }),
           "job"_a, "machine"_a, "amount"_a = none, "repeat"_a = none, "start"_a = none,
-          "setup"_a = none);
+          "setup"_a = none)
+      .def("columns", [](const Parts& parts) { return columns_of(parts.rows); });
   py::class_<Plan>(module, "Plan")
       .def(py::init([](const Parts& parts, const Time& scale) { return Plan{parts.rows, scale}; }))
       .def("__len__", [](const Plan& plan) { return plan.parts.size(); })
@@ -160,7 +129,7 @@ void bind_parts(py::module_& module) {
       .def("makespan", &Plan::makespan)
       .def("total_setup", &Plan::total_setup)
       .def("pieces", &Plan::pieces)
-      .def("columns", &columns_of);
+      .def("columns", [](const Plan& plan) { return columns_of(plan.parts); });
 }
 
 }  // namespace
@@ -169,11 +138,22 @@ void bind_restoring(py::module_& module) {
   bind_parts(module);
   py::class_<Jobs>(module, "Jobs")
       .def(py::init(&make_jobs))
-      .def("approximate", [](const Jobs& jobs, const Ratio& time) {
-        return jobs.approximate(time.top, time.bottom);
-      });
+      .def("approximate", [](const Jobs& jobs,
+                             const Ratio& time) { return jobs.approximate(time.top, time.bottom); })
+      .def_readonly("divisor", &Jobs::divisor);
   module.def("plain_times", &plain_times);
-  module.def("find_fault", &fault_of);
+  module.def("find_fault",
+             [](const Jobs& jobs, const Plan& plan) { return described(find_fault(jobs, plan)); });
+  module.def("find_cut_piece", [](const Jobs& jobs, const Plan& plan, const Times& pieces) {
+    return described(find_cut_piece(jobs, plan, pieces));
+  });
+  module.def("as_given", [](Parts& parts, const Time& scale) {
+    ranges::stable_sort(parts.rows, [](const Part& a, const Part& b) {
+      if (a.machine != b.machine) return a.machine < b.machine;
+      return a.start != b.start ? a.start < b.start : a.end() < b.end();
+    });
+    return Plan{parts.rows, scale};
+  });
   module.def("assigned", [](const Jobs& jobs, const Column<int>& machine) {
     return assigned(jobs, copy_of(machine));
   });
@@ -190,29 +170,9 @@ void bind_restoring(py::module_& module) {
   of_parts("in_a_good_order", [](const Jobs& jobs, const auto& parts, const Time& scale) {
     return earliest(jobs, order_pieces(jobs, parts, scale), scale);
   });
-  module.def("balanced", [](const Jobs& jobs, const Parts& visits, const std::map<Int, Int>& own) {
-    std::vector<Int> machines(jobs.size());
-    for (const auto& [job, count] : own) machines.at(job) = count;
-    return balanced(jobs, visits.rows, machines);
-  });
   module.def("starting_plan", &starting_plan, WithoutGil());
   module.def("completed", [](const Jobs& jobs, const Plan& some, Ints chosen, const Time& unit) {
     return completed(jobs, some, copy_of(chosen), unit);
-  });
-  module.def("fill_to_a_level", [](const Times& loads, const Times& lengths) {
-    return to_array(fill_to_a_level(loads, lengths));
-  });
-  module.def("rooms_below_a_level", [](const Times& loads, const Time& work) {
-    const Rooms rooms(loads, work);
-    return py::make_tuple(to_array(rooms.machines),
-                          times_of(rooms.ends, std::identity(), rooms.ends.back().is_small()));
-  });
-  module.def("restore_batches", &restore_classes);
-  module.def("bottom_up", [](const Parts& visits) {
-    py::list branches;
-    for (const Branch& branch : bottom_up(visits.rows))
-      branches.append(py::make_tuple(branch.job, branch.home, branch.below));
-    return branches;
   });
 }
 

@@ -2,12 +2,16 @@
 #pragma once
 
 #include "bindings/wholes.hpp"
-#include "scheduling/plans/time.hpp"
+#include "scheduling/plans/plan.hpp"
 #include "support/memory.hpp"
 
 namespace nfold {
 
 struct Times : std::vector<scheduling::Time> {};
+
+struct Parts {
+  std::vector<scheduling::Part> rows;
+};
 
 template <class Row, class Field>
 pybind11::object times_of(const std::vector<Row>& rows, Field field, bool are_small) {

@@ -200,13 +200,14 @@ def test_splittable_lemma_2_true_times_fit_where_the_rounded_ones_did():
         unit = simplified.grid.unit_ticks
         machines, jobs = random_pieces(rng, simplified), simplified.kept
         solution = as_solution(machines, len(jobs))
-        found, loads = pieces.restore_times(simplified, solution, jobs[:0]), [0] * len(machines)
-        for job, machine, amount in zip(*found, strict=True):
+        of, on, *_, amounts = pieces.restore_times(simplified, solution, jobs[:0]).columns()
+        loads = [0] * len(machines)
+        for job, machine, amount in zip(of, on, amounts, strict=True):
             loads[machine] += int(setup[job] + amount)
         planned = sorted(sum(one.size for _, one in own) * unit for own in machines)
         assert all(map(int.__le__, sorted(loads), planned))
         for job, (setup_units, work_units) in rounded(simplified).items():
-            assert found.amount[found.job == job].sum() == work[job]
+            assert amounts[of == job].sum() == work[job]
             assert (
                 max(setup_units * unit - setup[job], work_units * unit - work[job])
                 <= eps * setup[job]

@@ -8,7 +8,6 @@ import pytest
 import nfold
 from nfold import _core
 from nfold.scheduling.bounds.combinatorial import quick_bounds, simple_bound
-from nfold.scheduling.heuristics.forest import rebalance
 from nfold.scheduling.heuristics.start import starting_layout
 from nfold.scheduling.problem.feasibility import check_layout
 from nfold.scheduling.problem.layout import Layout
@@ -16,6 +15,14 @@ from optimum import optimum, tiny
 from tiny_schedules import quick_bound
 
 MODELS = ("class", "splittable", "preemptive")
+
+
+def rebalance(jobs, layout):
+    return Layout.of(_core.rebalanced(jobs.core, layout.core))
+
+
+def stacked(jobs, *columns):
+    return Layout.of(_core.stacked(jobs.core, _core.Parts(*columns), 1))
 
 
 def jobs_of(*arguments, **data):
@@ -91,7 +98,7 @@ def test_rebalancing_gives_a_valid_schedule_that_is_no_longer(model, big):
         setup = [1, *(int(x) * big for x in rng.integers(0, 5, n - 1))]
         jobs = jobs_of(model, int(width.sum()), p, setup)
         if model == "splittable":
-            layout = Layout.stacked(jobs, job, first, amount, repeat)
+            layout = stacked(jobs, job, first, amount, repeat)
         else:
             layout = Layout.of(_core.earliest(jobs.core, _core.Parts(job, first, amount), 1))
         assert check_layout(jobs, rebalance(jobs, layout)) <= check_layout(jobs, layout)
@@ -99,7 +106,7 @@ def test_rebalancing_gives_a_valid_schedule_that_is_no_longer(model, big):
 
 def test_rebalancing_finds_an_optimum_that_is_not_whole():
     jobs = jobs_of("splittable", 3, [10, 10], [1, 1])
-    layout = Layout.stacked(jobs, [0, 0, 1, 1], [0, 1, 1, 2], [1, 9, 9, 1])
+    layout = stacked(jobs, [0, 0, 1, 1], [0, 1, 1, 2], [1, 9, 9, 1])
     assert rebalance(jobs, layout).makespan == 8
     jobs = jobs_of("preemptive", 2, [10, 10, 11], [1, 1, 1])
     layout = Layout([0, 2, 2, 1], [0, 0, 1, 1], [1] * 4, [0, 11, 0, 2], [1] * 4, [10, 10, 1, 10])

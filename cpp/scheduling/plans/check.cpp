@@ -105,4 +105,14 @@ std::optional<Fault> find_fault(const Jobs& jobs, const Plan& plan) {
   return jobs.model == Cutting::preemptive ? in_two_places(plan.parts, count) : Found{};
 }
 
+std::optional<Fault> find_cut_piece(const Jobs& jobs, const Plan& plan,
+                                    std::span<const Time> pieces) {
+  for (const Part& part : plan.parts) {
+    const Time found = part.amount * pieces[part.job], due = jobs.p[part.job] * plan.scale;
+    if (due > 0 && found / due * due != found)
+      return Fault{"piece", part.job, &part, nullptr, found, due};
+  }
+  return {};
+}
+
 }  // namespace nfold::scheduling

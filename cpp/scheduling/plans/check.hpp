@@ -18,4 +18,8 @@ struct Fault {
 // The first fault of parts that may be wrong in any way.
 std::optional<Fault> find_fault(const Jobs& jobs, const Plan& plan);
 
+// A part of a valid plan that has found / due pieces, which is not a whole number.
+std::optional<Fault> find_cut_piece(const Jobs& jobs, const Plan& plan,
+                                    std::span<const Time> pieces);
+
 }  // namespace nfold::scheduling

@@ -99,18 +99,3 @@ class Dive:
         /,
     ) -> None: ...
     def take_solution(self) -> Placement: ...
-
-# See cpp/scheduling/restoring/batches.hpp.
-
-def restore_batches(
-    first_job: _Ints,
-    length: _Floats,
-    rounded: _Ints,
-    first_batch: _Ints,
-    room: _Floats,
-    counts: _Ints,
-    first_length: _Ints,
-    lengths: _Ints,
-    most: _Floats,
-    /,
-) -> _Ints: ...

@@ -19,7 +19,7 @@ from nfold.scheduling.incumbent import Incumbent, Report
 from nfold.scheduling.pieces.search import by_whole_pieces
 from nfold.scheduling.portfolio import by_all_steps, by_eptas
 from nfold.scheduling.problem.feasibility import check_pieces
-from nfold.scheduling.problem.instance import Instance
+from nfold.scheduling.problem.instance import Instance, require_instance
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.problem.schedule import Schedule, StoppedBy
 from nfold.scheduling.steps import within_limits
@@ -151,11 +151,6 @@ def conclude(
         history,
         incumbent.certificate,
     )
-
-
-def require_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance is {shown(instance)}. It must be an nfold.Instance.")
 
 
 def _goal(eps: object, instance: Instance, endless: bool) -> Exact:

@@ -11,10 +11,10 @@ import numpy as np
 
 from nfold import _core
 from nfold.errors import InputError
-from nfold.scheduling.driver import Method, conclude, require_instance
+from nfold.scheduling.driver import Method, conclude
 from nfold.scheduling.finishing import Finisher
 from nfold.scheduling.goals import ByDeadline, with_work
-from nfold.scheduling.problem.instance import Instance
+from nfold.scheduling.problem.instance import Instance, require_instance
 from nfold.scheduling.problem.jobs import largest, run_starts, sum_by, times
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.problem.schedule import FewestMachines, Schedule, StoppedBy

@@ -22,6 +22,8 @@ _T = TypeVar("_T")
 Limit: TypeAlias = Literal["time_limit", "memory_limit", "interrupt"]
 
 _ITEMS_PER_POLL = 128  # a poll costs about as much as three of the lightest items
+_NEVER = 2**30
+_lock, _thresholds = threading.Lock(), list[int]()  # the usual one, once for each run
 
 
 @dataclass
@@ -52,35 +54,21 @@ def at_pace(pace: Pace | None) -> Iterator[None]:
         _pace.reset(token)
 
 
-class _FullCollections:
+@contextmanager
+def without_full_collections() -> Iterator[None]:
     """A full garbage collection cannot be interrupted, and takes seconds with millions of objects.
 
     Young objects are still collected. Runs in several threads may overlap.
     """
-
-    _NEVER = 2**30
-
-    def __init__(self) -> None:
-        self._lock, self._runs, self._usual = threading.Lock(), 0, 0
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        self._count(1)
-        try:
-            yield
-        finally:
-            self._count(-1)
-
-    def _count(self, change: int) -> None:
-        with self._lock:
-            young, middle, old = gc.get_threshold()
-            if not self._runs:
-                self._usual = old
-            self._runs += change
-            gc.set_threshold(young, middle, self._NEVER if self._runs else self._usual)
-
-
-without_full_collections = _FullCollections()
+    with _lock:
+        _thresholds.append(_thresholds[0] if _thresholds else gc.get_threshold()[2])
+        gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
+    try:
+        yield
+    finally:
+        with _lock:
+            usual = _thresholds.pop()
+            gc.set_threshold(*gc.get_threshold()[:2], _NEVER if _thresholds else usual)
 
 
 def limit_reached(control: _core.Control) -> Limit | None:

@@ -15,7 +15,7 @@ from nfold.scheduling.eptas.trial import Trial
 from nfold.scheduling.models import PIPELINES
 from nfold.scheduling.models.grid import Grid, Refuted
 from nfold.scheduling.problem.feasibility import check_layout
-from nfold.scheduling.problem.instance import Instance
+from nfold.scheduling.problem.instance import Instance, require_instance
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.problem.schedule import Schedule, StoppedBy
 from nfold.scheduling.steps import within_limits
@@ -141,8 +141,7 @@ def _read(
     instance: Instance, T: object, epsilon: object, containers: object
 ) -> tuple[Fraction, Fraction]:
     """T in the jobs' unit, and ε."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance is {shown(instance)}. It must be an nfold.Instance.")
+    require_instance(instance)
     target, eps = Fraction(exact(T, "T")), Fraction(exact(epsilon, "epsilon"))
     if target <= 0:
         raise InputError(f"T is {shown(T)}. It must be above 0.")

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from nfold import _core
 from nfold.scheduling.eptas.trial import Trial
-from nfold.scheduling.heuristics.forest import rebalance
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.steps import Resumable
 from nfold.support.pacing import Stopped, reserve
@@ -80,7 +79,8 @@ class Trials(Resumable):
 
     def offer_schedule(self, layout: Layout) -> None:
         """Offer a restored schedule, with the best amounts for its split jobs."""
-        self.incumbent.offer_schedule(rebalance(self.jobs, layout), SOURCE)
+        plan = _core.rebalanced(self.jobs.core, layout.core)
+        self.incumbent.offer_schedule(Layout.of(plan), SOURCE)
 
     def _rounds(
         self, program: _core.Formulation, work: float, rounds: float, **options: Any

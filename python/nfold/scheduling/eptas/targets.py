@@ -9,7 +9,6 @@ from typing import NamedTuple
 from nfold.scheduling.incumbent import Incumbent
 
 _BITS = 18  # of a target; more would only lengthen the fractions in a schedule
-_FLOAT_BITS = 900
 _MOST_SECANTS = 5
 # The machines needed fall about as fast as T grows. Outside this range they jump or stand still.
 _ELASTICITY = (0.3, 4.0)
@@ -23,18 +22,14 @@ class Probe(NamedTuple):
     excess: float  # the machines that it needs beyond those there are, as a part of them
 
 
-def _scale(incumbent: Incumbent) -> int:
-    return 1 << max(0, incumbent.jobs.total_work.bit_length() - _FLOAT_BITS)
-
-
 def approximate(incumbent: Incumbent, time: Fraction) -> float:
     """A time as a float. Exact times can have too many digits for that, and are scaled down."""
-    return float(time / _scale(incumbent))
+    return incumbent.jobs.core.approximate(time)
 
 
 def target_near(incumbent: Incumbent, guess: float) -> Fraction:
     """The target for an approximate time."""
-    return _short(incumbent, Fraction(guess) * _scale(incumbent))
+    return _short(incumbent, Fraction(guess) * incumbent.jobs.core.divisor)
 
 
 def _short(incumbent: Incumbent, T: Fraction, leeway: Fraction | None = None) -> Fraction:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -32,23 +31,10 @@ class RoundedClasses:
     def __len__(self) -> int:
         return len(self.index)
 
-    @cached_property
+    @property
     def counted(self) -> tuple[Indices, Indices, Indices]:
-        """Where each object begins, its lengths in ascending order, and how many have each.
-
-        An object that is only a setup has one job of no length.
-        """
-        long = self.length > 0
-        bare = (np.bincount(self.owner[long], minlength=len(self)) + self.placeholders) == 0
-        owner = np.append(self.owner, np.arange(len(self)))
-        length = np.append(self.length, self.placeholder_length * ~bare)
-        count = np.append(long, self.placeholders + bare)
-        base, present = int(length.max(initial=0)) + 1, count > 0
-        poll()
-        keys, kind = np.unique((owner * base + length)[present], return_inverse=True)
-        poll()
-        first = keys.searchsorted(np.arange(len(self) + 1) * base)
-        return first, keys % base, sum_by(kind, count[present], len(keys))
+        """Where each object begins, its lengths in ascending order, and how many have each."""
+        return _core.count_lengths(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,20 +64,10 @@ def restore_batches(simplified: SimplifiedClasses, solution: Placement) -> Indic
     True jobs take the places of their rounded lengths, and tiny jobs the room of the placeholders.
     """
     classes, grid = simplified.classes, simplified.grid
-    order, each = stable_order(classes.owner), np.arange(len(classes) + 1)
-    setup = simplified.in_units(simplified.setup[classes.index])
-    batch = np.empty_like(order)
-    batch[order] = _core.restore_batches(
-        classes.owner[order].searchsorted(each),
-        simplified.in_units(simplified.work[classes.job[order]]),
-        classes.length[order],
-        solution.owner.searchsorted(each),
-        solution.size - setup[solution.owner],
-        solution.values,
-        *classes.counted[:2],
-        (grid.capacity - setup) * (grid.rounding == "nearest"),
-    )
-    return batch
+    lengths = simplified.in_units(simplified.work[classes.job])
+    setups = simplified.in_units(simplified.setup[classes.index])
+    most = grid.capacity if grid.rounding == "nearest" else 0
+    return _core.restore_batches(classes, solution, lengths, setups, most)
 
 
 def glue_small_groups(
@@ -133,6 +109,5 @@ def batches_as_jobs(jobs: Jobs, layout: Layout) -> tuple[Jobs, Indices]:
     batch = np.cumsum(run_starts(layout.machine, jobs.classes[layout.job])) - 1
     lengths = sum_by(batch, layout.setup + layout.amount, int(batch[-1]) + 1)
     one_class = np.zeros(len(lengths), np.int64)
-    return Jobs("class", jobs.m, lengths, 0 * lengths[:1], one_class), batch[
-        stable_order(layout.job)
-    ]
+    batches = Jobs("class", jobs.m, lengths, 0 * lengths[:1], one_class)
+    return batches, batch[stable_order(layout.job)]

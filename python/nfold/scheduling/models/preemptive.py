@@ -7,7 +7,6 @@ far smaller, is a relaxation for the same reason as there, and is as good when j
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -148,12 +147,16 @@ def restore(simplified: SimplifiedPreemptive, solution: Placement) -> Layout:
     """I₃ → I. Every piece then starts as early as it can."""
     jobs, scale = simplified.jobs, simplified.grid.scale
     if not simplified.grid.layer:
-        pieces = _core.Parts(*restore_times(simplified, solution, simplified.small))
+        pieces = restore_times(simplified, solution, simplified.small)
         return Layout.of(_core.in_a_good_order(jobs.core, pieces, scale))
     blocks = insert_small_setup_jobs(restore_blocks(simplified, solution), simplified)
     blocks = sorted(blocks + insert_medium_setup_jobs(blocks, simplified))
-    _, machine, job, amount = np.array(blocks, object).reshape(-1, 4).T
-    return Layout.of(_core.earliest(jobs.core, _core.Parts(job, machine, amount), scale))
+    return Layout.of(_core.earliest(jobs.core, _as_parts(blocks), scale))
+
+
+def _as_parts(blocks: list[Block]) -> _core.Parts:
+    start, machine, job, amount = np.array(blocks, object).reshape(-1, 4).T
+    return _core.Parts(job, machine, amount, start=start)
 
 
 def restore_blocks(simplified: SimplifiedPreemptive, solution: Placement) -> list[Block]:
@@ -172,40 +175,12 @@ def insert_small_setup_jobs(blocks: list[Block], simplified: SimplifiedPreemptiv
     is cut and needs one more setup, or less than a setup is wasted; the run's window pays for that.
     A job stays on one machine: what is left of it when the slots run out goes on top.
     """
-    grid, setup, work = simplified.grid, simplified.setup.tolist(), simplified.work.tolist()
-    layer, window = grid.layer * grid.unit_ticks, grid.tick(grid.small_setup)
-    window = window if grid.rounding == "up" else 0
-    top = grid.capacity // grid.layer * (layer + window)
-    stretched: list[list[Block]] = [[] for _ in range(simplified.machines)]
-    for block in paced(sorted(blocks)):
-        stretched[block.machine].append(
-            block._replace(start=block.start // layer * (layer + window))
-        )
-    result, waiting = [block for own in stretched for block in own], simplified.small[::-1].tolist()
-    for machine, own in paced(enumerate(stretched)):
-        done = 0  # of the next job
-        for start, end in _gaps(own, setup, top):
-            while waiting and start + setup[job := waiting[-1]] < end:
-                amount = min(work[job] - done, end - start - setup[job])
-                result.append(Block(start, machine, job, amount))
-                start, done = start + setup[job] + amount, done + amount
-                if done == work[job]:
-                    waiting.pop()
-                    done = 0
-        if waiting:
-            result.append(Block(top, machine, waiting[-1], work[waiting.pop()] - done))
-    # Jobs are left over only if they have no length, or if the grid promised them no room.
-    return result + [
-        Block(top, k % len(stretched), job, work[job]) for k, job in enumerate(waiting)
-    ]
-
-
-def _gaps(blocks: Sequence[Block], setup: Sequence[int], top: int) -> Iterator[tuple[int, int]]:
-    free_from = 0
-    for block in blocks:
-        yield free_from, block.start
-        free_from = block.start + setup[block.job] + block.amount
-    yield free_from, top
+    grid, layer = simplified.grid, simplified.grid.layer * simplified.grid.unit_ticks
+    grown = layer + (grid.tick(grid.small_setup) if grid.rounding == "up" else 0)
+    blocks = [block._replace(start=block.start // layer * grown) for block in paced(blocks)]
+    filled = _core.fill_gaps(_as_parts(blocks), simplified, grid.capacity // grid.layer * grown)
+    job, machine, _, start, _, amount = (column.tolist() for column in filled.columns())
+    return list(map(Block, start, machine, job, amount))
 
 
 def insert_medium_setup_jobs(blocks: list[Block], simplified: SimplifiedPreemptive) -> list[Block]:

@@ -17,7 +17,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nfold._core import MOST_JOBS_TO_LIST, Objects
+from nfold._core import MOST_JOBS_TO_LIST, Objects, round_classes
 from nfold.scheduling.models.batches import RoundedClasses, SimplifiedClasses
 from nfold.scheduling.models.batches import restore as restore
 from nfold.scheduling.models.grid import GeometricSizes, Grid, refute_long_jobs
@@ -115,46 +115,9 @@ def _round_as_the_paper(
 def _round_as_fitted(
     job: Indices, classes: Indices, setup: Wholes, work: Wholes, grid: Grid
 ) -> RoundedClasses:
-    """The same on a grid that is fitted to the instance."""
-    count = len(setup)
-    fluid, whole = (_marks(chosen, count) for chosen in (grid.fluid, grid.whole))
-    apart = setup < grid.tick(grid.small_setup)
-    few = np.bincount(classes, minlength=count) <= MOST_JOBS_TO_LIST
-    exact = apart | whole | few & ~fluid
-    long = ~(exact | fluid)[classes] & (work >= grid.tick(grid.tiny_job))
-    length = np.where(long, grid.count(work, grid.job_grain) * grid.job_grain, 0)
-    poll()
-
-    fine, has_long = fine_grain(grid), np.bincount(classes[long], minlength=count) > 0
-    rest = setup + sum_by(classes, work - length * grid.unit_ticks, count)
-    setups, placeholders = np.where(apart, 0, grid.count(setup)), np.zeros(count, np.int64)
-    for own, grain, setup_grain in (
-        (has_long, fine, fine),
-        (~exact & ~has_long, grid.grain, grid.setup_grain),
-    ):
-        setups[own] = grid.count(setup[own], setup_grain) * setup_grain
-        left = rest[own] - setups[own] * grid.unit_ticks
-        placeholders[own] = np.maximum(0, grid.count(left, grain))
-    grains = np.where(has_long, fine, np.where(exact, 1, grid.grain))
-    # Otherwise making the shares whole could raise a price, and a bound could be too high.
-    assert not any(np.any(x) for x in (setups % grains, length % fine, grid.step % grains))
-    poll()
-
-    length = np.where(exact[classes], grid.count(work), length)
-    # Each of these jobs is a batch. A bound leaves the setup out, and a schedule repeats it.
-    alone = np.flatnonzero(apart[classes])
-    extra, step = (setup[classes[alone]], grid.step) if grid.rounding == "nearest" else (0, 1)
-    length[alone] = np.maximum(1, grid.count(extra + work[alone], step)) * step
-    source, batch = np.append(np.arange(count), classes[alone]), classes.copy()
-    batch[alone] = count + np.arange(len(alone))
-    used, owner = renumbered(batch)
-    index = source[used]
-    columns = (values[index].astype(np.int64) for values in (setups, placeholders, grains))
-    return RoundedClasses(job, owner, length.astype(np.int64), index, *columns)
-
-
-def _marks(chosen: frozenset[int], size: int) -> NDArray[np.bool_]:
-    return np.bincount(np.fromiter(chosen, np.int64, len(chosen)), minlength=size) > 0
+    """The same on a grid that is fitted to the instance, as described at the top."""
+    columns = round_classes(classes, setup, work, grid, fine_grain(grid), MOST_JOBS_TO_LIST)
+    return RoundedClasses(job, *columns)
 
 
 def fine_grain(grid: Grid) -> int:

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nfold import _core
-from nfold._core import Objects, Placement
+from nfold._core import Objects, Parts, Placement
 from nfold.scheduling.models.grid import Grid, Refuted
-from nfold.scheduling.models.pieces import Pieces, SimplifiedJobs, restore_times
-from nfold.scheduling.problem.jobs import Jobs, Wholes, renumbered, sum_by
+from nfold.scheduling.models.pieces import SimplifiedJobs, restore_times
+from nfold.scheduling.problem.jobs import Jobs, Wholes, renumbered
 from nfold.scheduling.problem.layout import Layout
 from nfold.support.pacing import poll
 
@@ -106,28 +106,20 @@ def restore(simplified: SimplifiedSplittable, solution: Placement) -> Layout:
     """I₂ → I, with the full machines as repeated parts."""
     grid, filling = simplified.grid, simplified.full.nonzero()[0]
     pieces = restore_times(simplified, solution, simplified.small[:0])
-    job, machine, amount = pieces.beside(insert_small_setup_jobs(pieces, simplified))
+    job, machine, one, _, _, amount = insert_small_setup_jobs(pieces, simplified).columns()
     (used, machine), repeat = renumbered(machine), simplified.full[filling]
-    own = len(used) + np.cumsum(repeat) - repeat
-    full = Pieces(filling, own, grid.tick(grid.T) - simplified.setup[filling])
-    pieces, repeat = Pieces(job, machine, amount).beside(full), np.append(0 * job + 1, repeat)
-    return Layout.stacked(simplified.jobs, *pieces, repeat, grid.scale)
+    own, room = (
+        len(used) + np.cumsum(repeat) - repeat,
+        grid.tick(grid.T) - simplified.setup[filling],
+    )
+    columns = map(np.append, (job, machine, amount, one), (filling, own, room, repeat))
+    return Layout.of(_core.stacked(simplified.jobs.core, Parts(*columns), grid.scale))
 
 
-def insert_small_setup_jobs(pieces: Pieces, simplified: SimplifiedSplittable) -> Pieces:
+def insert_small_setup_jobs(pieces: Parts, simplified: SimplifiedSplittable) -> Parts:
     """I₁ → I: the jobs and their setups form one sequence, which is cut to fill the machines.
 
     Only the first job on a machine can lack its setup, so no machine passes the level by more than
     one small setup.
     """
-    setup, small = simplified.setup, simplified.small
-    loads = sum_by(pieces.machine, setup[pieces.job] + pieces.amount, simplified.machines)
-    work, job_ends = simplified.work[small], np.cumsum((setup + simplified.work)[small])
-    order, room_ends = _core.rooms_below_a_level(loads, int(job_ends.max(initial=0)))
-    cuts = np.unique(np.concatenate([job_ends - work, job_ends, room_ends]))
-    job = job_ends.searchsorted(cuts[1:])  # of the stretch up to each cut
-    works = job < len(small)
-    works[works] = cuts[:-1][works] >= (job_ends - work)[job[works]]
-    job, ends = np.append(job[works], np.flatnonzero(work == 0)), cuts[1:][works]
-    machine = order[room_ends.searchsorted(np.append(ends, job_ends[work == 0]))]
-    return Pieces(small[job], machine, np.append(np.diff(cuts)[works], work[work == 0]))
+    return _core.pour_in(pieces, simplified)

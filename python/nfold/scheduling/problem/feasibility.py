@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-
-import numpy as np
+from typing import Any
 
 from nfold import _core
 from nfold.scheduling.problem.instance import Instance
-from nfold.scheduling.problem.jobs import Indices, Jobs, times, wholes
+from nfold.scheduling.problem.jobs import Jobs, wholes
 from nfold.scheduling.problem.layout import Layout
 from nfold.scheduling.problem.schedule import Part
 from nfold.support.exact import Exact, common_denominator, exact, tidy, whole
@@ -27,6 +26,7 @@ _FAULTS = {
     "split": "Job {job} is split, which the class model forbids.",
     "amount": "Job {job} takes {due}, but its parts process {found}.",
     "setup": _PART + "has a setup of {found}, but needs {due}.",
+    "piece": _PART + "has {found} pieces, which is not a whole number.",
     "order": _PART + "is listed out of order.",
     "overlap": _PART + "runs until {found}, but job {other} on machine {where} starts at {due}.",
 }
@@ -50,43 +50,37 @@ def check_parts(instance: Instance, parts: Iterable[Part], first_machine: int = 
 
 def check_pieces(instance: Instance, layout: Layout, first_machine: int = 0) -> None:
     """Raises ScheduleError if a part of this valid layout cuts through a piece."""
-    if instance.pieces:
-        whole_job = times(instance._jobs.p, layout.scale)[layout.job].astype(object)
-        counted = layout.amount * np.array(instance.pieces, dtype=object)[layout.job]
-        for k in np.flatnonzero(counted % np.maximum(whole_job, 1)):
-            job, count = _name(instance.names, layout.job[k]), Fraction(counted[k], whole_job[k])
-            part = _PART.format(job=job, machine=layout.machine[k] + first_machine)
-            raise ScheduleError(f"{part}has {count} pieces, which is not a whole number.")
+    jobs, pieces = instance._jobs, instance.pieces
+    if pieces and (fault := _core.find_cut_piece(jobs.core, layout.core, pieces)):
+        raise _error(fault, jobs, 1 / Fraction(fault[-1]), instance.names, first_machine)
 
 
 def check_layout(
     jobs: Jobs, layout: Layout, names: Sequence[str] | None = None, first_machine: int = 0
 ) -> Fraction:
     """The makespan in the jobs' unit. Raises ScheduleError if the layout is not a schedule."""
-    if (fault := _core.find_fault(jobs.core, layout.core)) is None:
-        return layout.makespan
+    if fault := _core.find_fault(jobs.core, layout.core):
+        raise _error(fault, jobs, jobs.unit / layout.scale, names, first_machine)
+    return layout.makespan
+
+
+def _error(fault: Any, jobs: Jobs, unit: Fraction, names: Any, first: int) -> ScheduleError:
     kind, job, machine, repeat, other, where, found, due = fault
-    fields = {"job": _name(names, job), "other": _name(names, other), "repeat": repeat}
-    fields |= {"machine": machine + first_machine, "where": where + first_machine}
-    unit = jobs.unit / layout.scale
-    raise ScheduleError(
-        _FAULTS[kind].format(**fields, jobs=jobs, found=found * unit, due=due * unit)
-    )
-
-
-def _name(names: Sequence[str] | None, job: int) -> str:
-    return repr(names[job]) if names and 0 <= job < len(names) else str(job)
+    job, other = (repr(names[j]) if names and 0 <= j < jobs.n else j for j in (job, other))
+    places = {"job": job, "machine": machine + first, "other": other, "where": where + first}
+    numbers = {"jobs": jobs, "repeat": repeat, "found": found * unit, "due": due * unit}
+    return ScheduleError(_FAULTS[kind].format(**places, **numbers))
 
 
 def _layout_of(jobs: Jobs, parts: list[Part]) -> Layout:
     """Parts as they are, right or wrong."""
 
-    def indices(field: str) -> Indices:
+    def indices(field: str) -> list[int]:
         values = [getattr(part, field) for part in parts]
         for k, value in enumerate(values):
             if type(value) is not int or abs(value) > MAX_MACHINES:
                 values[k] = whole(value, f"parts[{k}].{field}", -MAX_MACHINES, MAX_MACHINES)
-        return np.array(values, dtype=np.int64)
+        return values
 
     numbers = [
         value if type(value) in (int, Fraction) else exact(value, f"parts[{k}].{field}")
@@ -96,9 +90,5 @@ def _layout_of(jobs: Jobs, parts: list[Part]) -> Layout:
     denominator = math.lcm(common_denominator(numbers, "parts"), jobs.unit.denominator)
     flat = wholes([x.numerator * (denominator // x.denominator) for x in numbers])
     start, setup, amount = flat.reshape(3, len(parts))
-    job, machine, repeat = indices("job"), indices("machine"), indices("repeat")
-    order = np.lexsort((start + setup + amount, start, machine))
-    job, machine, repeat, start, setup, amount = (
-        values[order] for values in (job, machine, repeat, start, setup, amount)
-    )
-    return Layout(job, machine, repeat, start, setup, amount, int(denominator * jobs.unit))
+    rows = _core.Parts(indices("job"), indices("machine"), amount, indices("repeat"), start, setup)
+    return Layout.of(_core.as_given(rows, int(denominator * jobs.unit)))

@@ -145,6 +145,11 @@ class Instance:
         return f"<Instance {self.model}: machines={self.machines}, jobs={self._jobs.n}{classes}>"
 
 
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance is {shown(instance)}. It must be an nfold.Instance.")
+
+
 def true_times(values: Wholes, unit: Fraction) -> list[Exact]:
     """Whole numbers of `unit` as the exact times that they stand for."""
     scaled: list[Exact] = times(values, unit.numerator).tolist()

@@ -43,16 +43,6 @@ class Layout:
         """Each machine runs its whole jobs, in one batch for each class."""
         return cls.of(_core.assigned(jobs.core, machine_of_job))
 
-    @classmethod
-    def stacked(
-        cls, jobs: Jobs, job: Any, machine: Any, amount: Any, repeat: Any = (), scale: int = 1
-    ) -> Layout:
-        """Each machine runs its parts in the order given, with no gaps.
-
-        Rows that share a machine must have the same `machine` and `repeat`.
-        """
-        return cls.of(_core.stacked(jobs.core, _core.Parts(job, machine, amount, repeat), scale))
-
     def __len__(self) -> int:
         return len(self.core)
 
