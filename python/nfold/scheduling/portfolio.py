@@ -41,8 +41,8 @@ _MOST_SCALE = 3
 _WAIT_TO_BRANCH = 2e5
 _WAIT_FOR_TREES = 3e3
 _WAIT_FOR_LAYERED_DIVES = 3e5
-# On so few jobs branching gets one more share, and on fewer it is nearly all that helps.
-_FEW_TO_BRANCH = 14
+# On so few jobs branching and negotiation get one more share. On fewer, little else helps.
+_FEW_JOBS = 14
 # The time line and the long jobs are seldom needed, and wait for this much work for each job.
 _WAIT_FOR_LAYERS = 1e5
 _WAIT_FOR_LONG_JOBS = 5e4
@@ -113,6 +113,10 @@ def _scale(jobs: Jobs) -> float:
     return min(max(1, math.sqrt(min(jobs.m, jobs.n) / _MACHINES_IN_CACHE)), _MOST_SCALE)
 
 
+def _for_few(jobs: Jobs) -> float:
+    return (_FEW_JOBS / max(jobs.n, 5)) ** 2
+
+
 def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
     jobs, head_start = incumbent.jobs, _head_start(incumbent.jobs)
     scale = _scale(jobs)
@@ -120,7 +124,9 @@ def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
         Account(LocalSearch(incumbent, seed), share=scale**-2),
         Account(Resequencing(incumbent, seed), spent=head_start),
         Account(
-            Negotiation(incumbent, seed), share=0.5 / scale**2, spent=2 * head_start * scale**2
+            Negotiation(incumbent, seed),
+            (0.5 + _for_few(jobs)) / scale**2,
+            2 * head_start * scale**2,
         ),
         Account(Diving(incumbent, seed), share=0.5 * scale, spent=4 * head_start / scale**2),
         Account(TreeDive(incumbent, seed), share=0.7),
@@ -160,7 +166,7 @@ def _bounds(incumbent: Incumbent, seed: int, wait: float) -> list[Account]:
 
 def _mcip_bounds(incumbent: Incumbent, seed: int) -> list[Account]:
     jobs = incumbent.jobs
-    wait, more = _WAIT_TO_BRANCH * jobs.n**2, (_FEW_TO_BRANCH / max(jobs.n, 5)) ** 2
+    wait, more = _WAIT_TO_BRANCH * jobs.n**2, _for_few(jobs)
     accounts = [
         Account(Bounding(incumbent, seed)),
         Account(Branching(incumbent, seed), share=0.3 + more, spent=wait),
