@@ -236,3 +236,8 @@ def test_a_fixture_in_the_first_test_is_pointed_out_and_can_become_the_setup():
             "schedule", SAVED / "fixture-in-first-test.json", "--machines", 2, "--setup", "estimate"
         ).out
     )
+
+
+def test_a_time_that_is_no_number_among_seconds_by_name_is_refused_as_such():
+    with pytest.raises(nfold.InputError, match=r"record 2.*'n/a', which is not a number"):
+        nfold.read_instance({"a_spec.rb": 1.5, "b_spec.rb": "n/a", "c_spec.rb": 2}, machines=2)

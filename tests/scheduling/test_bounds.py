@@ -186,6 +186,22 @@ def test_a_dive_in_the_trees_gives_a_schedule_near_a_planted_one(model):
     assert near >= 10
 
 
+@pytest.mark.parametrize("prices", [{}, dict.fromkeys(range(3), 0.99)])
+def test_the_trees_refute_a_target_even_from_prices_that_are_too_high(prices):
+    jobs = nfold.Instance("splittable", 2, [41, 40, 40, 1], [20, 20, 20, 0])._jobs
+    cover = _core.TreeCover(jobs.core, Fraction(1), 95, True, prices | {3: 0.9}, (), (), 0)
+    assert cover.fits(1e9, _core.Control()) is False
+
+
+def test_pricing_trees_stops_soon_after_its_work_is_used_up():
+    rng = random.Random(0)
+    times = ([rng.randint(*span) for _ in range(10)] for span in ((5000, 9000), (1, 30)))
+    jobs, control = nfold.Instance("splittable", 7, *times)._jobs, _core.Control()
+    T = jobs.total_work // 7 + 1
+    cover = _core.TreeCover(jobs.core, Fraction(1), T, True, {}, (), (), 0)
+    assert cover.fits(1e9, control.limited(work=1e6)) is None and control.work < 1.2e6
+
+
 def test_negotiation_gives_a_schedule_near_a_planted_one():
     near = 0
     for seed in range(20):

@@ -157,19 +157,20 @@ def _bounds(incumbent: Incumbent, seed: int, wait: float) -> list[Account]:
         Account(
             TreeBound(incumbent, seed), share=6, spent=_WAIT_FOR_TREES * len(incumbent.jobs.s) ** 2
         ),
-        *_mcip_bounds(incumbent, seed),
+        *_mcip_bounds(incumbent, seed, alone=False),
     ]
     for account in accounts:
         account.spent += wait
     return accounts
 
 
-def _mcip_bounds(incumbent: Incumbent, seed: int) -> list[Account]:
+def _mcip_bounds(incumbent: Incumbent, seed: int, alone: bool = True) -> list[Account]:
+    """Unless they are `alone`, exhaustive search does better than branching on sizes."""
     jobs = incumbent.jobs
     wait, more = _WAIT_TO_BRANCH * jobs.n**2, _for_few(jobs)
     accounts = [
         Account(Bounding(incumbent, seed)),
-        Account(Branching(incumbent, seed), share=0.3 + more, spent=wait),
+        Account(Branching(incumbent, seed), share=0.3 + more * alone, spent=wait),
     ]
     if jobs.model == "preemptive":
         accounts.append(Account(TimeLinePrices(incumbent, seed), 0.5, _WAIT_FOR_LAYERS * jobs.n))

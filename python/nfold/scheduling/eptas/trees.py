@@ -56,10 +56,10 @@ class _Covering(Resumable):
         units = min(max(_LEAST_UNITS, int(_UNITS_TIMES_EPS / self._precision)), _MOST_UNITS)
         units += T // 2 if 2 * units >= T else 0  # the nearest number that divides the jobs' unit
         T, unit = aligned(T, units, divisible=jobs.model != "class", up=for_a_bound)
-        slots = (memory.sizes, memory.markup) if memory else ((), ())
+        sizes, markup = (memory.sizes, memory.markup) if memory else ((), ())
         self.seed += 1
         cover = _core.TreeCover(
-            jobs.core, unit, int(T / unit), for_a_bound, self._prices, *slots, self.seed
+            jobs.core, unit, int(T / unit), for_a_bound, self._prices, sizes, markup, self.seed
         )
         self.control.check(_WORK_PER_JOB * len(jobs.s))
         reserve(cover, _BYTES_PER_JOB * len(jobs.s))
