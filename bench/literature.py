@@ -1,31 +1,39 @@
 """nfold, HiGHS, SCIP, CP-SAT and GCG on public programs with block structure.
 
-FOLDER has a folder for each kind of file that bench/families/blocks.py reads. GCG is given the
-bricks as its decomposition. A missing proof counts as taking the whole limit.
+FOLDER has a folder for each kind of file that bench/families/blocks.py reads. Without it, seeded
+programs of other classic kinds are run. GCG is given the bricks as its decomposition. A missing
+proof counts as taking the whole limit.
 """
 
 import argparse
 import re
 import statistics
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from bench import rivals, runs
 from bench.families import blocks
+from bench.families.classics import SIZES
 from bench.isolated import hardware, print_head, print_row
-from bench.runs import Maker, Rules, Run
-from nfold import _core
+from bench.runs import Maker, Run
 
 Table = dict[str, dict[str, Run]]  # by file and solver
 
 
-def cases(folder: Path, pattern: str) -> dict[str, Maker]:
+def files(folder: Path) -> dict[str, Maker]:
     paths = {f"{path.parent.name}/{path.name}": path for path in sorted(folder.glob("*/*"))}
     return {
         name: partial(blocks.read, path)
         for name, path in paths.items()
-        if path.parent.name in blocks.READERS and path.suffix != ".csv" and re.search(pattern, name)
+        if path.parent.name in blocks.READERS and path.suffix != ".csv"
+    }
+
+
+def classics(seed: int = 1) -> dict[str, Maker]:
+    return {
+        f"{family.__name__}/{n}": partial(family, n, seed)
+        for family, sizes in SIZES.items()
+        for n in sizes
     }
 
 
@@ -92,46 +100,20 @@ def compare(makers: dict[str, Maker], contest: runs.Contest) -> Table:
     return table
 
 
-def switch_each_off(makers: dict[str, Maker], rules: Rules, techniques: list[str]) -> Table:
-    """The last two columns count the files with a worse or a better solution than at the top."""
-    table: Table = {name: {} for name in makers}
-    print_head("switched off", "seconds", "proofs", "worse", "better")
-    for off in [[], *([technique] for technique in techniques)]:
-        solver, own = " without ".join(["nfold", *off]), replace(rules, off=[*rules.off, *off])
-        for name, make in makers.items():
-            table[name] = runs.judged({**table[name], solver: runs.measure("nfold", make, own)})
-        print_row(
-            off[0] if off else "nothing",
-            f"{mean_seconds(table, solver, rules.limit):.4f}",
-            sum(row[solver].proven for row in table.values()),
-            len(worse_than(table, solver, ["nfold"])),
-            len(worse_than(table, "nfold", [solver])),
-        )
-    return table
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("folder", type=Path, nargs="?", metavar="FOLDER")
+    parser.add_argument("--seed", type=int, default=1, help="of the classic kinds")
     parser.add_argument("--only", default="", metavar="REGEX", help="to find in kind/file")
     runs.add_options(parser, ["nfold", *rivals.RIVALS], limit=5)
-    parser.add_argument(
-        "--each-off",
-        nargs="*",
-        choices=_core.techniques(),
-        metavar="NAME",
-        help="run nfold alone, once without each of these techniques, or of all",
-    )
     options = parser.parse_args()
-    if not (makers := cases(options.folder, options.only)):
-        parser.error(f"found no such file under {options.folder}/{{{','.join(blocks.READERS)}}}")
+    makers = files(options.folder) if options.folder else classics(options.seed)
+    makers = {name: make for name, make in makers.items() if re.search(options.only, name)}
+    if not makers:
+        parser.error(f"found no such case; FOLDER should hold {', '.join(blocks.READERS)}")
     contest = runs.contest_of(options)
     print(f"Seconds to a proof, with {runs.conditions(contest.rules)}, on {hardware()}\n")
-    if options.each_off is None:
-        table = compare(makers, contest)
-    else:
-        table = switch_each_off(makers, contest.rules, options.each_off or _core.techniques())
-    runs.insist_on_truth(table)
+    runs.insist_on_truth(compare(makers, contest))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 import nfold
+from bench.families import applied
 from bench.families.programs import FAMILIES
 from bench.isolated import hardware, isolated, print_head, print_row
 from bench.programs import STANDARD
@@ -27,7 +28,8 @@ MEGABYTE = 10**6
 # Every size takes a median, since a first run pays for fresh memory that later ones reuse.
 LEAST_RUNS = 3
 LEAST_SECONDS = 0.5
-TURNS = 7
+TURNS = 5
+FEW_ROWS = ["coupons", "coupons5", "quantisation"]  # applied families, solved to a gap of 1e-5
 
 
 @dataclass(frozen=True)
@@ -99,12 +101,13 @@ def draw(curves: dict[str, dict[int, float]], path: Path) -> None:
 
 def in_turns(family: str, n: int, seed: int, limit: float) -> list[float]:
     """Median seconds at n / 10 and at n. The two take turns, as a machine's speed drifts."""
-    instances = [FAMILIES[family](size, seed) for size in (n // 10, n)]
+    make = (FAMILIES | applied.FAMILIES)[family]
+    instances, gap = [make(size, seed) for size in (n // 10, n)], 1e-5 * (family in FEW_ROWS)
 
     def once(data: dict[str, Any]) -> float:
         began = time.perf_counter()
-        result = nfold.solve(nfold.Program(**data), time_limit=limit)
-        return time.perf_counter() - began if result.status == "optimal" else math.inf
+        result = nfold.solve(nfold.Program(**data), gap=gap, time_limit=limit)
+        return time.perf_counter() - began if result.stopped_by == "goal" else math.inf
 
     turns = [[once(data) for data in instances] for _ in range(TURNS)]
     return [statistics.median(times) for times in zip(*turns, strict=True)]
@@ -114,7 +117,7 @@ def tenfold(options: argparse.Namespace) -> None:
     print("\nSeconds for a tenth of the bricks and for all, in turns\n")
     print_head("instance", "n / 10", "n", "growth")
     n, seed, limit = options.large, options.seed, options.limit
-    for family in options.families:
+    for family in [*options.families, *FEW_ROWS]:
         small, large = (
             isolated(2 * TURNS * limit, in_turns, family, n, seed, limit) or [math.inf] * 2
         )

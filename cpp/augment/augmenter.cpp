@@ -128,9 +128,9 @@ auto Augmenter::options(int index, const Point& from, Int stride, Int copies, St
   return result;
 }
 
-auto Augmenter::best_step(Int length) -> Step {
-  Step step;
-  std::vector<std::vector<Option>> lists;
+// Returns the list of each item of the table, in a random order.
+std::vector<int> Augmenter::list_options(Int length, std::size_t most_states,
+                                         std::vector<std::vector<Option>>& lists, Step& step) {
   std::vector<std::pair<double, int>> items;  // a random rank, and a list
   const auto add_items = [&](std::vector<Option> list, Int repeats) {
     if (list.empty()) return;
@@ -142,8 +142,6 @@ auto Augmenter::best_step(Int length) -> Step {
     lists.push_back(std::move(list));
   };
   std::size_t moves = 0;
-  const std::size_t most_states =
-      states_that_fit(context_.control.memory_bytes() / 2, problem_.rows());
   for (int index = 0; index < static_cast<int>(blocks_.size()); ++index) {
     for (const auto& [point, copies] : blocks_[index].copies) {
       // A long step moves one copy far, or many copies a little. Half the copies are kept for each.
@@ -153,16 +151,28 @@ auto Augmenter::best_step(Int length) -> Step {
       add_items(options(index, point, length, 1, step), teams > 0 ? alone : copies);
       if (teams > 0) add_items(options(index, point, 1, length, step), (copies - alone) / length);
       for (std::size_t i = before; i < items.size(); ++i) moves += lists[items[i].second].size();
-      if ((step.is_full = moves + items.size() > most_states)) return step;
+      if ((step.is_full = moves + items.size() > most_states)) return {};
     }
   }
   ranges::sort(items);
+  std::vector<int> order;
+  for (const auto& item : items) order.push_back(item.second);
+  return order;
+}
+
+auto Augmenter::best_step(Int length) -> Step {
+  Step step;
+  std::vector<std::vector<Option>> lists;
+  const std::size_t most_states =
+      states_that_fit(context_.control.memory_bytes() / 2, problem_.rows());
+  const std::vector<int> items = list_options(length, most_states, lists, step);
+  if (step.is_full) return step;
 
   // Costs that are too large are rounded up, so a step that seems to improve does.
   Integer total = 1;
-  for (const auto& item : items) {
+  for (const int item : items) {
     Integer largest;
-    for (const Option& option : lists[item.second])
+    for (const Option& option : lists[item])
       largest = std::max(largest, magnitude(option.change.cost));
     total += largest;
   }
@@ -170,8 +180,8 @@ auto Augmenter::best_step(Int length) -> Step {
   step.is_too_large = unit > 1;
   Choices choices{std::vector<Int>(problem_.rows()), {}, {}};
   std::vector<const Change*> meanings;
-  for (const auto& item : items) {
-    for (const Option& option : lists[item.second]) {
+  for (const int item : items) {
+    for (const Option& option : lists[item]) {
       choices.add_move(option.shift, ceil_div(option.change.cost, unit).narrow());
       meanings.push_back(&option.change);
     }

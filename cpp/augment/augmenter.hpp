@@ -64,6 +64,8 @@ class Augmenter {
   Integer violation_after(std::span<const Int> shift, Int length) const;
   std::vector<Point> directions(const Region& region, PointView x, Int length, Step& step);
   std::vector<Option> options(int block, const Point& from, Int stride, Int copies, Step& step);
+  std::vector<int> list_options(Int length, std::size_t most_states,
+                                std::vector<std::vector<Option>>& lists, Step& step);
   Step best_step(Int length);
   void take(const Step& step);
   bool move_bricks_singly();

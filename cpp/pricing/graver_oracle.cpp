@@ -110,6 +110,29 @@ class GraverOracle : public Oracle {
   bool spread(const Objective<V>& objective, PointView best, const V& limit, std::size_t most,
               std::vector<Point>& points) const;
 
+  // Below and above each variable.
+  void measure_space(const Position& at, std::vector<double>& space) const {
+    space.resize(2 * at.size());
+    for (std::size_t k = 0; k < at.size(); ++k) {
+      space[2 * k] =
+          box_.lower[k] == -kEndless ? HUGE_VAL : approximate(Integer(at[k] - box_.lower[k]));
+      space[2 * k + 1] =
+          box_.upper[k] == kEndless ? HUGE_VAL : approximate(Integer(box_.upper[k] - at[k]));
+    }
+  }
+
+  // Zero exactly when the element does not fit.
+  double rough_room(const std::vector<double>& space, int i, int sign) const {
+    double fits = HUGE_VAL;
+    for (const auto& [k, value] : element(i)) {
+      const double own = space[2 * k + ((value > 0) == (sign > 0))],
+                   pace = static_cast<double>(magnitude(value));
+      if (own < pace) return 0;
+      fits = std::min(fits, own / pace);
+    }
+    return fits;
+  }
+
   int elements() const { return basis_->elements.columns(); }
   Element element(int i) const { return basis_->elements.column(i); }
   Int sweep_work() const { return 8 * static_cast<Int>(basis_->elements.entries().size()); }
@@ -251,28 +274,13 @@ template <class V>
 Minimum<V> GraverOracle::descend(const Objective<V>& objective, std::span<Int> x) const {
   Position at = position(x);
   std::vector<Estimate> estimates(elements());
-  std::vector<double> space(2 * at.size());  // below and above each variable
+  std::vector<double> space;
   Minimum<V> minimum;
-  // Zero exactly when the element does not fit.
-  const auto room = [&](int i, int sign) {
-    double fits = HUGE_VAL;
-    for (const auto& [k, value] : element(i)) {
-      const double own = space[2 * k + ((value > 0) == (sign > 0))],
-                   pace = static_cast<double>(magnitude(value));
-      if (own < pace) return 0.0;
-      fits = std::min(fits, own / pace);
-    }
-    return fits;
-  };
+  const auto room = [&](int i, int sign) { return rough_room(space, i, sign); };
   for (bool first = true;; first = false) {
     minimum.work += sweep_work() / 2;
     if (first || objective.quadratic) estimate(objective, at, estimates);
-    for (std::size_t k = 0; k < at.size(); ++k) {
-      space[2 * k] =
-          box_.lower[k] == -kEndless ? HUGE_VAL : approximate(Integer(at[k] - box_.lower[k]));
-      space[2 * k + 1] =
-          box_.upper[k] == kEndless ? HUGE_VAL : approximate(Integer(box_.upper[k] - at[k]));
-    }
+    measure_space(at, space);
     double most_gain = 0;
     int best = -1;
     for (int i = 0; i < elements(); ++i) {

@@ -22,7 +22,7 @@ std::shared_ptr<const Relaxation> root_for_tables(Run& run) {
   return exact;
 }
 
-constexpr std::size_t kFirstStates = 3000;
+constexpr std::size_t kFirstStates = 1000;
 
 // The dynamic program, with tables twice as large each time.
 class TableSearch : public Search {
@@ -39,7 +39,7 @@ class TableSearch : public Search {
 
   // While they raise the bound the tables go on, for longer at first: they often end the run.
   void run(double work) override {
-    const double end = control().work() + (states_ == 0 ? head_start(work) / 2 : work);
+    const double end = control().work() + (states_ == 0 ? head_start(work) / 6 : work);
     do {
       fill(std::max({kFirstStates, 2 * states_, static_cast<std::size_t>(work / kWorkPerState)}));
     } while (is_leading_ && !incumbent().is_done() && control().work() + least_work() / 4 < end);
