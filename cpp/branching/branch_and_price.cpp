@@ -248,16 +248,26 @@ auto BranchAndPrice::children(Node node, const Subproblem& part, Relaxation rela
   return result;
 }
 
-// Pairs go first, since they keep the copies of a brick alike.
+// Pairs go before other splits, since they keep the copies of a brick alike. But they cannot settle
+// how many copies pay a fixed cost.
 std::vector<Split> BranchAndPrice::splits_of(const Problem& problem, const Relaxation& relaxation) {
-  std::vector<Split> splits;
+  std::vector<Split> splits =
+      possible_splits(problem, relaxation.mixture, relaxation.is_exact ? 0 : kFloatTolerance);
+  if (is_taken_once_.empty()) return splits;
+  std::vector<Split> first;
+  for (const Split& split : splits) {
+    const Brick& brick = problem.bricks[split.brick];
+    const std::vector<bool>& is_taken_once = is_taken_once_[brick.origin];
+    if (!split.is_whole && !is_taken_once.empty() && !is_taken_once[split.variable] &&
+        brick.costs.linear[split.variable] != 0)
+      first.push_back(split);
+  }
+  if (!first.empty()) return first;
   for (const Shares shares : by_brick(relaxation.mixture)) {
     const Brick& brick = problem.bricks[shares[0].brick];
-    if (brick.count > 1 && !is_taken_once_.empty())
-      split_by_pairs(shares, is_taken_once_[brick.origin], splits);
+    if (brick.count > 1) split_by_pairs(shares, is_taken_once_[brick.origin], first);
   }
-  if (!splits.empty()) return splits;
-  return possible_splits(problem, relaxation.mixture, relaxation.is_exact ? 0 : kFloatTolerance);
+  return first.empty() ? splits : first;
 }
 
 auto BranchAndPrice::expand(Node node) -> std::vector<Node> {

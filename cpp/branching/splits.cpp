@@ -40,7 +40,7 @@ void split_by_counts(Shares shares, double tolerance, bool takes_whole_counts,
       if (high == low || !(takes_whole_counts || is_fractional(above, tolerance))) continue;
       const double fraction = above.is_whole() ? 0.5 : approximate(above - above.floor());
       splits.push_back(
-          {shares[0].brick, k, high - (high - low) / 2, above.ceil().narrow(), fraction});
+          {shares[0].brick, k, high - (high - low) / 2, above.ceil().narrow(), fraction, -1, takes_whole_counts});
     }
   }
 }

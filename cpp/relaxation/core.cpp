@@ -4,6 +4,9 @@
 
 namespace nfold {
 
+// An infinite margin may be one that was too large for a double.
+constexpr double kLargestMargin = 1e300;
+
 Core::Core(const Problem& whole, const Lagrangian& lagrangian, std::size_t size,
            const Integer& bound, Control& control)
     : problem{whole.frame},
@@ -20,7 +23,7 @@ Core::Core(const Problem& whole, const Lagrangian& lagrangian, std::size_t size,
     const PointView own = whole.slice(lagrangian.x, i);
     control.tick(20 + 2 * brick.width());
     if (lagrangian.proven_margin(whole, i) > threshold) {
-      least_outside = std::min(least_outside, lagrangian.margin[i]);
+      least_outside = std::min({least_outside, lagrangian.margin[i], kLargestMargin});
       outside.add(brick.A1, own, brick.count);
       outside_cost += brick.costs.of(own) * brick.count;
     } else {

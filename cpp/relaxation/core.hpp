@@ -20,7 +20,7 @@ class Core {
   std::vector<int> names;               // of its bricks in the whole problem
   std::shared_ptr<std::vector<Int>> x;  // their best points
   Integer outside_cost;
-  std::optional<Integer> limit;  // on the whole cost; none if no other brick can move
+  std::optional<Integer> limit;  // on the whole cost; none if there is no other brick
 
  private:
   const Problem& whole_;

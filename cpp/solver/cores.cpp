@@ -13,9 +13,9 @@ namespace {
 constexpr std::size_t kFactor = 4;
 
 // A core's news is passed on after so much work for each variable of the whole problem. One that
-// has found no solution after so many of those turns may have none.
+// has had none for so many of those turns may lack the bricks that matter.
 constexpr double kWorkPerVariable = 40;
-constexpr int kTurnsWithoutSolution = 8;
+constexpr int kIdleTurns = 12;
 
 // What ends the whole run, in the core's costs.
 Targets targets_for(const Core& core, const Incumbent& whole) {
@@ -58,7 +58,8 @@ class CoreSearch {
   void run() {
     PricedSolver solver(inner_, start_for(core_, *run_.guide));
     double work = kWorkPerVariable * static_cast<double>(run_.whole.start.back());
-    for (int turns = 1; !run_.incumbent.is_done(); ++turns) {
+    for (int idle = 0; idle < kIdleTurns && !run_.incumbent.is_done();) {
+      const Standing before(run_.incumbent);
       try {
         solver.run(work);
       } catch (const Stopped&) {
@@ -68,7 +69,7 @@ class CoreSearch {
       pass_on();
       if (!solver.has_root()) work *= 2;
       if (own_.is_done() || inner_.ray || is_past_limit()) return;
-      if (turns == kTurnsWithoutSolution && !run_.incumbent.solution()) return;
+      idle = before.progress_to(Standing(run_.incumbent)) > 0 ? 0 : idle + 1;
     }
   }
 

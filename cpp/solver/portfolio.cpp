@@ -207,7 +207,9 @@ void Portfolio::collect(Seat& seat) {
 void Portfolio::play_turn(std::size_t place) {
   if (place > last_) return;
   take_turn(*playing_[place]);
-  if (!playing_[place]->incumbent.is_done()) return;
+  const Incumbent& own = playing_[place]->incumbent;
+  // A gap above one that is met may be missed again with a better solution.
+  if (!own.is_done() || own.targets().gap_top > own.targets().gap_bottom) return;
   last_ = place;
   for (std::size_t later = place + 1; later < playing_.size(); ++later)
     playing_[later]->context.control.cancel();

@@ -13,7 +13,7 @@ void MultiPacker::add(int item, Int profit, std::span<const Int> sizes, Int most
 }
 
 bool MultiPacker::fits(int piece) const {
-  const Int* const sizes = &sizes_[piece * room_.size()];
+  const Int* const sizes = sizes_.data() + piece * room_.size();
   bool fits = true;
   for (std::size_t row = 0; row < room_.size(); ++row) fits &= sizes[row] <= room_[row];
   return fits;
@@ -81,6 +81,7 @@ Int MultiPacker::cover(std::size_t first) {
 void MultiPacker::search(std::size_t first, Int profit) {
   if (profit > best_profit_) best_profit_ = profit, best_ = taken_;
   const std::size_t end = lists_.size();
+  uses_cliques_ &= static_cast<double>(work_) <= patience_;
   if (uses_cliques_) cover(first);
   for (std::size_t at = first; at < end; ++at) {
     // The first way down is always finished.
