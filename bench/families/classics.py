@@ -27,7 +27,7 @@ def _apart(edges, n):
 
 
 def _first_fit(rows):
-    """How many bricks with these rows hold all the items, if each goes to the first that has room."""
+    """How many bricks with these rows it takes, if each item goes to the first with room."""
     loads = []
     for column in rows.T[:-1]:
         load = next((own for own in loads if (own + column <= 0).all()), None)

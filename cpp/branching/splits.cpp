@@ -39,8 +39,8 @@ void split_by_counts(Shares shares, double tolerance, bool takes_whole_counts,
       const Int high = value(points[i]), low = value(points[i + 1]);
       if (high == low || !(takes_whole_counts || is_fractional(above, tolerance))) continue;
       const double fraction = above.is_whole() ? 0.5 : approximate(above - above.floor());
-      splits.push_back(
-          {shares[0].brick, k, high - (high - low) / 2, above.ceil().narrow(), fraction, -1, takes_whole_counts});
+      splits.push_back({shares[0].brick, k, high - (high - low) / 2, above.ceil().narrow(),
+                        fraction, -1, takes_whole_counts});
     }
   }
 }

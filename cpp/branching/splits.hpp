@@ -11,8 +11,8 @@ namespace nfold {
 struct Split {
   int brick, variable;
   Int threshold, copies;
-  double fraction;  // how far the mixture is on the way from the second case to the first
-  int beside = -1;  // if there is one, the split is on a pair instead: together, or apart
+  double fraction;        // how far the mixture is on the way from the second case to the first
+  int beside = -1;        // if there is one, the split is on a pair instead: together, or apart
   bool is_whole = false;  // the mixture has a whole number of copies on either side
 };
 

@@ -124,10 +124,10 @@ std::optional<Outcome> solve_unfolded(const Model& model, const Options& options
   context.control = context.control.limited(Control::kNoLimit, kUnfoldedWork);
   try {
     Outcome outcome = solve(plain->model(), {.targets = options.targets}, context);
-    if (outcome.status == Status::unbounded) return {};
+    outcome.ray = plain->restore(outcome.ray);
     outcome.certificate.reset();
     if (outcome.solution) outcome.solution = plain->restore(*outcome.solution);
-    if (!outcome.proof.empty()) outcome.proof = name_of(Technique::unfolded);
+    if (!outcome.proof.empty() && outcome.ray.empty()) outcome.proof = name_of(Technique::unfolded);
     return outcome;
   } catch (const std::overflow_error&) {
     return {};
@@ -155,7 +155,9 @@ void prepare(const Model& model, const Options& options, Context& context,
   if (found.solution && check(model, *found.solution) != found.objective) {
     throw std::logic_error("a solution failed its check");
   }
-  if (outcome.solution && (!found.solution || outcome.objective < found.objective)) {
+  if (found.status == Status::unbounded) {
+    if (!check(model, found.ray)) throw std::logic_error("a ray failed its check");
+  } else if (outcome.solution && (!found.solution || outcome.objective < found.objective)) {
     found.solution = std::move(outcome.solution);
     found.objective = outcome.objective;
     found.status = found.objective == found.bound ? Status::optimal : Status::feasible;

@@ -237,6 +237,22 @@ def test_small_programs_that_are_hard_for_the_tables_are_settled(name):
     assert nfold.check(nfold.Program(**data), result).ok
 
 
+def test_an_unbounded_brick_whose_oracle_is_slow_to_build_is_settled_by_the_plain_lp():
+    rows = [[-2, 2, -1, 2, -1, 4]] * 2 + [[0, 3, 0, 10, 3, 20]] * 2
+    slow = nfold.Brick(
+        A1=[[10, 3, 3, 10, 3, -10], [0, 3, 0, -5, 10, 10]],
+        A2=rows,
+        b2=[2, 8, 25, 61],
+        sense2=[">=", "<="] * 2,
+        cost=[-5, 3, -2, 1, -1, 4],
+        lower=[1, -1, None, -3, -3, -1],
+        upper=[None, 0, None, None, 2, 3],
+    )
+    other = nfold.Brick(A1=[[-10], [-5]], A2=[[1]], b2=[1], sense2=">=", cost=[3], upper=None)
+    program = nfold.Program.from_bricks([slow, other], b1=[-40, 68], sense1=[">=", "<="])
+    assert run(program, work=3e8).status == "unbounded"
+
+
 def test_a_brick_with_shuffled_columns_gets_the_same_oracle():
     data = applied.commitment(3, 1)
     order = np.random.default_rng(0).permutation(72)
