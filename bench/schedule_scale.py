@@ -4,7 +4,8 @@ speed   every family at 10,000 machines, and a million jobs of class_many
 stop    how late a run returns after its time limit and after Ctrl-C, at several moments
 memory  the memory that a run adds to the process, under several limits
 
-Every run has a process of its own, and its clock starts once the Instance is made.
+Every run has a process of its own. The clock of `speed` starts at lists of numbers, and the others
+once the Instance is made.
 """
 
 import argparse
@@ -36,12 +37,14 @@ def make(family: str, machines: int, seed: int = 1) -> nfold.Instance:
     return nfold.Instance(**FAMILIES[family](machines, seed))
 
 
-def speed(family: str, machines: int, seed: int, limit: float) -> tuple[object, ...]:
-    instance = make(family, machines, seed)
+def speed(family: str, machines: int, seed: int, limit: float, threads: int) -> tuple[object, ...]:
+    data = FAMILIES[family](machines, seed)
+    nfold.schedule(nfold.Instance("class", 1, [1], [1], [0]))  # loads the code
     began, cpu = time.perf_counter(), time.process_time()
-    plan = nfold.schedule(instance, time_limit=limit)
-    seconds = (f"{time.perf_counter() - began:.2f}", f"{time.process_time() - cpu:.2f}")
-    return len(instance.processing), f"{plan.gap:.2%}", *seconds, plan.stopped_by
+    plan = nfold.schedule(nfold.Instance(**data), time_limit=limit, threads=threads)
+    seconds = (f"{time.perf_counter() - began:.3f}", f"{time.process_time() - cpu:.3f}")
+    jobs, megabytes = len(data["processing"]), peak_bytes() // MEGABYTE
+    return jobs, f"{plan.gap:.2%}", *seconds, megabytes, plan.stopped_by
 
 
 def call(instance: nfold.Instance, method: str, T: float, **limits: float) -> str:
@@ -88,10 +91,12 @@ def memory(family: str, machines: int, method: str, megabytes: int, limit: float
 
 
 def report_speed(options: argparse.Namespace) -> None:
-    print_head("family/machines/seed", "jobs", "gap", "seconds", "CPU", "stopped by", first=30)
+    titles = ("jobs", "gap", "seconds", "CPU", "peak, MB", "stopped by")
+    print_head("family/machines/seed", *titles, first=30)
     for case in [*((family, options.machines) for family in options.families), MILLION]:
         for seed in options.seeds:
-            cells = isolated(options.limit, speed, *case, seed, options.limit) or ["no answer"]
+            given = (*case, seed, options.limit, options.threads)
+            cells = isolated(options.limit, speed, *given) or ["no answer"]
             print_row(f"{case[0]}/{case[1]}/{seed}", *cells, first=30)
 
 
@@ -119,6 +124,7 @@ def main() -> None:
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--machines", type=int, default=10_000, metavar="M")
     parser.add_argument("--seeds", nargs="+", type=int, default=[1])
+    parser.add_argument("--threads", type=int, default=2, help="for speed")
     parser.add_argument("--limit", type=float, default=30.0, help="seconds; memory takes a third")
     parser.add_argument("--moments", nargs="+", type=float, default=[0.2, 0.5, 1, 2, 3, 4, 6, 8])
     parser.add_argument("--megabytes", nargs="+", type=int, default=[50, 250, 1000])

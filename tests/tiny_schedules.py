@@ -49,3 +49,9 @@ def alone(step, work=math.inf):
     while turns.ready and control.work < work:
         turns.take(control.limited(work=work - control.work))
     return step.incumbent
+
+
+def solved(trial, work=math.inf, **options):
+    """The solver's outcome for a trial, from the prices of plain area."""
+    program, control = trial.formulation.core, nfold._core.Control().limited(work=work)
+    return nfold._core.solve(program.model, control, prices=program.area_prices(), **options)

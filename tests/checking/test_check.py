@@ -26,7 +26,7 @@ from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.models.fitted import sized_grid, whole_grid
 from nfold.scheduling.models.grid import Refuted
 from small_programs import small_program
-from tiny_schedules import MODELS, quick_bound
+from tiny_schedules import MODELS, quick_bound, solved
 
 SAVED = Path(__file__).parents[1] / "saved"
 PACKAGE = Path(__file__).parents[2] / "python" / "nfold"
@@ -71,7 +71,7 @@ def test_all_prices_that_refute_a_target_give_a_certificate_that_holds(model):
             except Refuted:
                 continue
             # With a cutoff the solver stops at the first prices that suffice, however narrowly.
-            answer = trial.solve(nfold._core.Control(), 1e9, method="relax", cutoff=trial.machines)
+            answer = solved(trial, 1e9, method="relax", cutoff=trial.machines)
             if refutation := trial.refutation(answer):
                 refutations += 1
                 certificate = read_certificate(certificate_of(jobs, refutation), "")

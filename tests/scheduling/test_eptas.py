@@ -17,7 +17,7 @@ from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.models.fitted import layered_grid, sized_grid, whole_grid
 from nfold.scheduling.models.grid import Refuted
 from nfold.scheduling.problem.feasibility import check_layout
-from tiny_schedules import MODELS, tiny
+from tiny_schedules import MODELS, solved, tiny
 
 
 def relaxations(jobs, T):
@@ -39,7 +39,7 @@ def refutes(jobs, grid, method):
         trial = Trial(jobs, grid, spare=method == "relax")
     except Refuted:
         return True
-    answer = trial.solve(_core.Control(), 1e7, method=method)
+    answer = solved(trial, 1e7, method=method)
     if trial.fits(answer):
         check_layout(jobs, trial.restore(answer))
     return trial.refutes(answer)
@@ -99,10 +99,7 @@ def test_a_dive_on_any_grid_restores_to_a_valid_schedule(family):
         grids.append(layered_grid(T, 20))
     for grid in grids:
         trial = Trial(jobs, grid, spare=True)
-        if grid.layer:
-            layout = trial.restore(trial.solve(_core.Control(), method="dive"))
-        else:
-            layout = dive(jobs, trial)
+        layout = trial.restore(solved(trial, method="dive")) if grid.layer else dive(jobs, trial)
         check_layout(jobs, layout)
 
 

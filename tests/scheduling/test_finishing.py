@@ -76,3 +76,32 @@ def test_a_sliver_is_dropped_only_where_eps_holds_without_it():
 def test_a_preemptive_sliver():
     plan = nfold.schedule(nfold.Instance("preemptive", 2, [500, 506, 1000], [5, 5, 5]))
     assert len(plan.parts) == 3
+
+
+def longest_first(m, p, s, classes, weight):
+    loads, paid = [(0, i) for i in range(m)], set()
+    for j in sorted(range(len(p)), key=lambda j: -p[j] - weight * s[classes[j]]):
+        load, i = loads[0]
+        setup = 0 if (i, classes[j]) in paid else s[classes[j]]
+        paid.add((i, classes[j]))
+        heapq.heapreplace(loads, (load + p[j] + setup, i))
+    return max(loads)[0]
+
+
+def test_longest_first_gives_up_exactly_when_it_passes_its_ceiling():
+    for seed in range(200):
+        rng = random.Random(seed)
+        m, n, k = rng.randint(1, 9), rng.randint(1, 60), rng.randint(1, 12)
+        p, s = [1, *(rng.randint(0, 50) for _ in range(n))], [rng.randint(0, 30) for _ in range(k)]
+        classes = [rng.randrange(k) for _ in p]
+        jobs = nfold.Instance("class", m, p, s, classes)._jobs.core
+        best = min(longest_first(m, p, s, classes, weight) for weight in (0, 1))
+        assert nfold._core.plain_plan(jobs, best, nfold._core.Control()).makespan() == best
+        assert nfold._core.plain_plan(jobs, best - 1, nfold._core.Control()) is None
+
+
+def test_no_machine_is_idle_among_too_many_jobs_to_even_out():
+    rng = random.Random(1)
+    times = [10**5, *(rng.randint(1, 9) for _ in range(110_000))]
+    plan = nfold.schedule(without_setups("class", 40, times), eps=1)
+    assert plan.makespan == 10**5 and min(plan.loads) > 0

@@ -110,3 +110,11 @@ def test_the_quick_sorts_agree_with_numpy(top):
         renumbered(values), np.unique(values, return_inverse=True), strict=True
     ):
         assert ours.tolist() == theirs.tolist()
+
+
+@pytest.mark.parametrize("family", ["splittable_tight", "preemptive_tight"])
+def test_a_bound_from_a_samples_prices_is_confirmed_and_repeats(family):
+    instance = make(family, 4500)
+    one, two = (nfold.schedule(instance, threads=threads) for threads in (1, 2))
+    assert (one.makespan, one.lower_bound, one.parts) == (two.makespan, two.lower_bound, two.parts)
+    assert one.bound_source == "mcip" and nfold.check(instance, one).ok

@@ -9,7 +9,7 @@ import nfold
 from nfold import _core
 from nfold.scheduling.bounds.combinatorial import quick_bounds, simple_bound
 from nfold.scheduling.heuristics.start import starting_layout
-from nfold.scheduling.problem.feasibility import check_layout
+from nfold.scheduling.problem.feasibility import ScheduleError, check_layout
 from nfold.scheduling.problem.layout import Layout
 from optimum import optimum, tiny
 from tiny_schedules import quick_bound
@@ -111,3 +111,15 @@ def test_rebalancing_finds_an_optimum_that_is_not_whole():
     jobs = jobs_of("preemptive", 2, [10, 10, 11], [1, 1, 1])
     layout = Layout([0, 2, 2, 1], [0, 0, 1, 1], [1] * 4, [0, 11, 0, 2], [1] * 4, [10, 10, 1, 10])
     assert rebalance(jobs, layout).makespan == Fraction(35, 2)
+
+
+@pytest.mark.parametrize("size", [2**31, 2**61, 2**62, 2**63, 2**127, 10**80])
+def test_times_are_exact_on_both_sides_of_a_machine_word(size):
+    for p in ([size + a, size + b, 1] for a in (-2, -1, 0, 1) for b in (-1, 0)):
+        jobs = jobs_of("splittable", 3, p, [1, 0, size - 1])
+        layout = stacked(jobs, [0, 1, 2], [0, 0, 0], p)
+        assert layout.start.tolist() == [0, p[0] + 1, p[0] + p[1] + 1]
+        assert check_layout(jobs, layout) == sum(p) + size
+        assert check_layout(jobs, starting_layout(jobs)) >= Fraction(sum(p) + size, 3)
+        with pytest.raises(ScheduleError, match=f"takes {p[0]}, but its parts process {p[0] - 1}"):
+            check_layout(jobs, stacked(jobs, [0, 1, 2], [0, 0, 0], [p[0] - 1, *p[1:]]))

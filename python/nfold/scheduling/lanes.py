@@ -29,7 +29,6 @@ _SEEN = 0.9
 _SECONDS_BETWEEN_LOOKS = 0.002  # at the clock of a lane that is being waited for
 _WORK_BEFORE_THREADS = 2e7  # shorter runs would lose more to threads than they gain
 _BYTES_FOR_THREADS = 2**29
-_MEMORY_SHARES = (0.5, 0.5)
 
 
 class _Find(NamedTuple):
@@ -101,10 +100,7 @@ class _Lane:
 class _Lanes:
     def __init__(self, incumbent: Incumbent, control: _core.Control, plans: Sequence[Plan]) -> None:
         self._incumbent, self._control = incumbent, control
-        first, second = (
-            _Lane(incumbent, control.fork(share), plan)
-            for plan, share in zip(plans, _MEMORY_SHARES, strict=True)
-        )
+        first, second = (_Lane(incumbent, control.fork(memory_share=0.5), plan) for plan in plans)
         self._pairs = ((first, second), (second, first))
         self._merged, self._last = 0.0, math.inf  # times on the lanes' clocks
 

@@ -73,13 +73,8 @@ def by_all_steps(incumbent: Incumbent, run: Run, endless: bool) -> StoppedBy:
         return _schedules(part, seed) + _bounds(part, seed, _head_start(part.jobs))
 
     def bounds(view: Incumbent) -> list[Account]:
-        first = [Account(_QuickBounds(view))] if are_many else []
-        return [
-            *first,
-            *_bounds(view, seed, 0),
-            _long_jobs(view, steps),
-            *_more_schedules(view, seed),
-        ]
+        accounts = [*_bounds(view, seed, 0), _long_jobs(view, steps), *_more_schedules(view, seed)]
+        return [Account(_QuickBounds(view)), *accounts] if are_many else accounts
 
     plans: list[Plan] = [(partial(_schedules, seed=seed), 0), (bounds, _head_start(incumbent.jobs))]
     stopped_by = side_by_side(incumbent, control, plans, run.threads, endless)
@@ -119,16 +114,12 @@ def _for_few(jobs: Jobs) -> float:
 
 def _schedules(incumbent: Incumbent, seed: int) -> list[Account]:
     jobs, head_start = incumbent.jobs, _head_start(incumbent.jobs)
-    scale = _scale(jobs)
+    scale, slow = _scale(jobs), _scale(jobs) ** 2
     return [
-        Account(LocalSearch(incumbent, seed), share=scale**-2),
+        Account(LocalSearch(incumbent, seed), share=1 / slow),
         Account(Resequencing(incumbent, seed), spent=head_start),
-        Account(
-            Negotiation(incumbent, seed),
-            (0.5 + _for_few(jobs)) / scale**2,
-            2 * head_start * scale**2,
-        ),
-        Account(Diving(incumbent, seed), share=0.5 * scale, spent=4 * head_start / scale**2),
+        Account(Negotiation(incumbent, seed), (0.5 + _for_few(jobs)) / slow, 2 * head_start * slow),
+        Account(Diving(incumbent, seed), share=0.5 * scale, spent=4 * head_start / slow),
         Account(TreeDive(incumbent, seed), share=0.7),
         Account(Refinement(incumbent, seed), share=2),
     ]

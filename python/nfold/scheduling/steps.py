@@ -23,6 +23,7 @@ _WORK_OF_A_TURN = 200_000
 # A longer turn wastes less on starting, and keeps the other steps waiting.
 _SLICE = 2e7
 _SLICE_PER_JOB = 400
+_MOST_WAITS = 80  # of half a turn each
 # Beyond this many jobs, finishing a schedule would overrun a limit by more than so many seconds.
 _FEW_JOBS = 30_000
 _GRACE = 0.1
@@ -55,7 +56,15 @@ class Resumable:
 
     def slice(self) -> _core.Control:
         """The run's control, limited to one turn."""
-        return self.control.limited(work=turn_of(self.incumbent.jobs))
+        return self.control.limited(work=turn_of(self.jobs))
+
+    def wait_for_a_dive(self) -> Iterator[bool]:
+        """Lets the lane's clock run, but only for so long: the dive may never come."""
+        for _ in range(_MOST_WAITS):
+            if "dived" in self.incumbent.hints:
+                return
+            self.control.check(int(turn_of(self.jobs) / 2))
+            yield True
 
 
 def turn_of(jobs: Jobs) -> float:

@@ -60,7 +60,8 @@ class Trials(Resumable):
             while not dive.done:
                 formulation = dive.formulate(self.control)
                 reserve(dive, formulation.bytes)
-                for outcome in self._rounds(formulation, work / 7, 3, method="relax"):  # noqa: B007
+                rounds = self._rounds(formulation, work / 7, 3, method="relax")  # 1 + 2 + 4 parts
+                for outcome in rounds:  # noqa: B007
                     yield True
                 if outcome.stopped_by != "goal" or dive.bound > 2 * rows.bound:
                     return Dived()

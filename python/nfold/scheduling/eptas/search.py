@@ -32,13 +32,11 @@ from nfold.scheduling.models.fitted import (
 from nfold.scheduling.models.grid import Grid, Refuted
 from nfold.scheduling.problem.jobs import renumbered, stable_order
 from nfold.scheduling.problem.layout import Layout
-from nfold.scheduling.steps import turn_of
 from nfold.support.pacing import Stopped
 
 _Shape: TypeAlias = Callable[[Fraction], Grid]  # the grid for each target
 
-# The solver's work for one trial on the first level, in its first round. A relaxation can go on
-# from where it stopped, and a dive cannot.
+# The solver's work on the first level: for a trial's first round, and for each step of a dive.
 _RELAXING, _ROUNDS = 5e8, 5
 _RELAXING_PER_OBJECT = 1e5
 _DIVING = 3e9
@@ -56,11 +54,9 @@ _FIRST_STRIDE = 0.04
 # From this many machines on, a cheap estimate comes first. It is usually about this much too high.
 _MANY_MACHINES = 200
 _SCOUTS_BIAS = 0.003
-# A sample has so many machines, or classes if those are fewer. Its threshold is seldom further off
-# than this, and after a bound from it, finer work waits so long for the first dive.
-_SAMPLE = 400
-_SAMPLES_ERROR, _NEARLY_ALL = 0.0008, 0.99
-_MOST_TURNS_TO_WAIT = 30
+# A sample has so many machines, or classes if those are fewer. Its prices lose less than this, and
+# are good enough if they show a need for nearly all machines.
+_SAMPLE, _SAMPLES_ERROR, _NEARLY_ALL = 400, 0.0008, 0.99
 
 
 class _Side(Trials):
@@ -104,11 +100,6 @@ class Bounding(_Side):
             yield from self._sample(every)
         elif self.jobs.m >= _MANY_MACHINES:
             yield from self._scout()
-        if self.start is not None and every > 1:
-            yield from self._from_the_sample(self.start)
-        elif self.start is not None:
-            self.incumbent.hint("relaxed", (self.start, self.guess))
-            yield True
         yield from self._levels(self._level, FIRST_ROWS)
 
     def _level(self, rows: int) -> Steps[None]:
@@ -136,7 +127,8 @@ class Bounding(_Side):
         while side.threshold is None and not part.done and side.step(self.control):
             yield True
         threshold = (side.threshold or 0) * float(some.m / machines)
-        self.start, self.guess = max(threshold, self._float(self.incumbent.bound)), side.guess
+        self.guess = side.guess
+        yield from self._from_the_sample(max(threshold, self._float(self.incumbent.bound)))
 
     def _from_the_sample(self, threshold: float) -> Steps[None]:
         """The sample's prices are nearly the best, so one pass at them corrects its threshold.
@@ -155,11 +147,7 @@ class Bounding(_Side):
             self.start, error = threshold, _STRIDE_GROWTH * error
         incumbent.hint("relaxed", (threshold, self.guess))
         yield True
-        for _ in range(_MOST_TURNS_TO_WAIT):
-            if "dived" in incumbent.hints:
-                return
-            self.control.check(int(turn_of(self.jobs)))
-            yield True
+        yield from self.wait_for_a_dive()
 
     def _scout(self) -> Steps[None]:
         """Grids for schedules are far cheaper to price. They find the threshold and warm prices."""
@@ -179,6 +167,8 @@ class Bounding(_Side):
             if abs(probes[-1].excess) < _FIRST_STRIDE / 2:
                 break
         self.start = guess * (1 - _SCOUTS_BIAS)
+        incumbent.hint("relaxed", (self.start, self.guess))
+        yield True
 
     def _raise_bound(self, shape: _Shape, rows: int) -> Steps[None]:
         """Close in on the largest T that the relaxation refutes."""

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nfold import _core, mcip
 from nfold.mcip.formulation import Formulation
@@ -74,14 +73,6 @@ class Trial:
             self.table, self.grid.rows, self._allowed, self.free_space, self._by_size
         )
         return self._formulation
-
-    def solve(
-        self, control: _core.Control, work: float = math.inf, **options: Any
-    ) -> _core.Outcome:
-        """The options are those of `_core.solve`. `work` limits the solver alone."""
-        control.check(self.work)
-        options.setdefault("prices", self.formulation.core.area_prices())
-        return _core.solve(self.formulation.core.model, control.limited(work=work), **options)
 
     def refutes(self, outcome: _core.Outcome) -> bool:
         """Whether the outcome proves that no schedule has makespan T."""

@@ -15,6 +15,8 @@ from nfold.support.pacing import reserve
 
 # The work for each job that annealing gets before the MCIP begins, if the goal is this near.
 HEAD_START_PER_JOB, _WITHIN_REACH = 1500, 0.02
+# If it is not, a dive on this many machines ends before annealing has made much way.
+_MACHINES_FOR_A_DIVE = 4000
 # A run of annealing that is too short is wasted, and one that is too long delays the answer.
 _FIRST_SWEEPS = 20
 _GROWTH = 2.3
@@ -79,6 +81,8 @@ class LocalSearch(_Polishing):
         if incumbent.makespan > incumbent.target * (1 + _WITHIN_REACH):
             self.control.check(HEAD_START_PER_JOB * jobs.n)  # the MCIP need not wait for annealing
             yield True
+            if min(jobs.m, jobs.n) >= _MACHINES_FOR_A_DIVE:
+                yield from self.wait_for_a_dive()
         sweeps, followed = float(_FIRST_SWEEPS), math.inf
         tries = 2 if jobs.n >= _JOBS_OF_A_FLUID * len(jobs.s) > _JOBS_OF_A_FLUID else 0
         while True:
