@@ -33,7 +33,7 @@ TimeLine* make_time_line(const Jobs& jobs, const Ratio& unit, int layers, int st
                          bool branches) {
   std::map<std::pair<int, int>, Int> counts;
   Time fluid = jobs.total * TimeLine::kFluidPerLayer * unit.bottom / unit.top;
-  for (const RoundedJob& job : rounded_jobs(jobs, unit, layers, false)) {
+  for (const JobInUnits& job : rounded_jobs(jobs, unit, layers, false)) {
     if (job.work > 0) ++counts[{job.setup, static_cast<int>(job.work)}];
     fluid -= (job.setup + job.work) * TimeLine::kFluidPerLayer;
   }
@@ -70,7 +70,7 @@ Cover* make_cover(const Jobs& jobs, const Ratio& unit, int units, bool is_for_a_
   std::vector<int> kept;
   std::vector<mcip::CutJob> cut;
   std::vector<double> prices;
-  for (int j = 0; const RoundedJob& job : rounded_jobs(jobs, unit, units, !is_for_a_bound)) {
+  for (int j = 0; const JobInUnits& job : rounded_jobs(jobs, unit, units, !is_for_a_bound)) {
     if (const auto price = known.find(j); job.work > 0) {
       kept.push_back(j), cut.push_back({job.setup, job.work, job.most_pieces});
       const bool is_known = price != known.end() && price->second > 0;

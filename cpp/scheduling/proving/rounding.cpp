@@ -4,11 +4,11 @@
 
 namespace nfold::scheduling {
 
-std::vector<RoundedJob> rounded_jobs(const Jobs& jobs, const Ratio& unit, int units, bool nearest) {
+std::vector<JobInUnits> rounded_jobs(const Jobs& jobs, const Ratio& unit, int units, bool nearest) {
   const auto in_units = [&](const Time& time) {
     return ((time * unit.bottom * 2 + (nearest ? unit.top : 0)) / (unit.top * 2)).narrow();
   };
-  std::vector<RoundedJob> rounded;
+  std::vector<JobInUnits> rounded;
   for (const Time& work : class_work(jobs)) {
     const Time& s = jobs.s[rounded.size()];
     const Int length = std::max<Int>(in_units(work + s), nearest);

@@ -7,7 +7,7 @@
 
 namespace nfold::scheduling {
 
-struct RoundedJob {
+struct JobInUnits {
   int setup;
   Int work;         // 0 if the job is shorter than a unit, and is left out
   int most_pieces;  // 0 for any number
@@ -18,6 +18,6 @@ struct RoundedJob {
 //
 // Rounding down is a relaxation. Cut what a job loses off the ends of its pieces: they stay as long
 // as the rounded setup, and hold the rounded work.
-std::vector<RoundedJob> rounded_jobs(const Jobs& jobs, const Ratio& unit, int units, bool nearest);
+std::vector<JobInUnits> rounded_jobs(const Jobs& jobs, const Ratio& unit, int units, bool nearest);
 
 }  // namespace nfold::scheduling
