@@ -23,15 +23,13 @@ namespace {
 
 using namespace py::literals;
 
-// A Message is raised as a Refusal, and Ctrl-C is raised as Python would.
+// A Message is raised as a Refusal.
 template <class Make>
 auto refusing(Make make) {
   try {
     return make();
   } catch (const Message& message) {
     py::set_error(py::module_::import("nfold._core").attr("Refusal"), py::cast(message));
-  } catch (const Stopped&) {
-    PyErr_SetNone(PyExc_KeyboardInterrupt);
   }
   throw py::error_already_set();
 }
@@ -183,6 +181,9 @@ void bind_conversion(py::module_& module) {
       .def(py::init([](const LinearModel& model, Control& control) {
         return refusing([&] { return Grid(model, control); });
       }))
+      .def(py::init([](const LinearModel& model, Control& control, const Rationals& x) {
+        return refusing([&] { return Grid(model, control, &point_of(model, x)); });
+      }))
       .def_property_readonly("is_coarse",
                              [](const Grid& grid) { return ranges::count(grid.is_coarse, 1) > 0; })
       .def("rough", &Grid::rough)
@@ -199,9 +200,9 @@ void bind_conversion(py::module_& module) {
       .def("after", &Nearby::after);
   py::class_<Bricks>(module, "Bricks")
       .def(py::init([](const LinearModel& model, const Grid& grid, const std::vector<int>& blocks,
-                       double reach) {
+                       double reach, Control& control) {
         require_argument(std::ssize(blocks) == model.rows());
-        return refusing([&] { return Bricks(model, grid, blocks, reach); });
+        return refusing([&] { return Bricks(model, grid, blocks, reach, control); });
       }))
       .def("batches", &batches_for)
       .def_property_readonly("global_rows", &global_rows_of)

@@ -94,17 +94,18 @@ void dissolve_very_fine_blocks(const LinearModel& model, const Grid& grid,
 }
 
 WholeModel made_whole(const LinearModel& model, const Grid& grid, std::vector<int> block_of_row,
-                      double reach) {
-  if (ranges::count(model.integer, 0) == 0) return {model, block_of_row, grid.is_coarse, reach};
+                      double reach, Control& control) {
+  if (ranges::count(model.integer, 0) == 0)
+    return {model, block_of_row, grid.is_coarse, reach, control};
   dissolve_very_fine_blocks(model, grid, block_of_row);
-  return {model.in_units(grid.origins, grid.steps), block_of_row, grid.is_coarse, reach};
+  return {model.in_units(grid.origins, grid.steps), block_of_row, grid.is_coarse, reach, control};
 }
 
 }  // namespace
 
 Bricks::Bricks(const LinearModel& model, const Grid& grid, const std::vector<int>& block_of_row,
-               double reach)
-    : whole(made_whole(model, grid, block_of_row, reach)),
+               double reach, Control& control)
+    : whole(made_whole(model, grid, block_of_row, reach, control)),
       grid_(grid),
       has_carries_(std::ssize(whole.columns) > model.columns()) {
   const Blocks blocks(whole);
@@ -122,8 +123,10 @@ Bricks::Bricks(const LinearModel& model, const Grid& grid, const std::vector<int
   }
   const Groups by_shape(shape_of, shapes.size());
   for (int number = 0; number < shapes.size(); ++number) {
-    for (const std::vector<int>& group : batches_of(whole, blocks, by_shape[number]))
+    for (const std::vector<int>& group : batches_of(whole, blocks, by_shape[number])) {
+      control.tick(1000 * std::ssize(group));
       add_batch(group, blocks, twins, copies);
+    }
   }
   if (whole.constant.is_zero()) return;
   const Block none{true, {}, {}, {}};

@@ -35,7 +35,7 @@ class Bricks {
  public:
   // See WholeModel for `reach`.
   Bricks(const LinearModel& model, const Grid& grid, const std::vector<int>& block_of_row,
-         double reach);
+         double reach, Control& control);
 
   // A solution of the model as one of the program, if it is on the grid and there are no carries.
   std::optional<Points> to_program(const Rationals& x) const;

@@ -4,6 +4,7 @@
 
 #include "decomposition/groups.hpp"
 #include "decomposition/unimodular.hpp"
+#include "decomposition/work.hpp"
 
 namespace nfold::decomposition {
 namespace {
@@ -28,12 +29,13 @@ Message refusal(const std::vector<int>& columns, const std::string& reason) {
           {static_cast<Int>(std::ssize(columns) - 3)}};
 }
 
-void coarsen(Grid& grid, double most_steps) {
+void coarsen(Grid& grid, double most_steps, Control& control) {
   for (std::size_t j = 0; j < grid.sizes.size(); ++j) {
     if (grid.sizes[j] <= 100 * most_steps) continue;
     const auto digits = static_cast<int>(std::ceil(std::log10(grid.sizes[j] / most_steps)));
     grid.steps[j] = grid.units[j] * power_of_ten(digits);
     grid.is_coarse[j] = true;
+    control.tick(work_on(grid.units[j]));
   }
 }
 
@@ -45,8 +47,9 @@ struct Part {
 
 class Finder {
  public:
-  explicit Finder(const LinearModel& model)
+  Finder(const LinearModel& model, Control& control)
       : model_(model),
+        control_(control),
         is_loose_(model.columns()),
         origins_(model.columns()),
         scales_(model.columns(), 1) {
@@ -62,10 +65,11 @@ class Finder {
     });
   }
 
-  void fill(Grid& grid, Control& control) {
+  void fill(Grid& grid, const Rationals* solution) {
     scale_columns();
-    const std::vector<int> part_of = unimodular_parts(control);
-    const std::map<int, Part> parts = measure(part_of);
+    const std::vector<int> part_of = unimodular_parts();
+    std::map<int, Part> parts = measure(part_of);
+    if (solution) resize(parts, part_of, *solution);
     for (int j = 0; j < model_.columns(); ++j) {
       grid.steps[j] = grid.units[j] = scales_[j];
       if (!is_loose_[j]) continue;
@@ -73,9 +77,10 @@ class Finder {
       const Exact unit = part.unit.value();
       grid.sizes[j] = std::min(part.size / unit.approximate(), 1e300);
       grid.steps[j] = grid.units[j] = scales_[j] * unit;
+      control_.tick(work_on(grid.units[j]));
     }
     grid.origins = origins_;
-    coarsen(grid, kMostSteps);
+    coarsen(grid, kMostSteps, control_);
     check_squares(grid.is_coarse);
   }
 
@@ -103,8 +108,9 @@ class Finder {
     }
   }
 
-  // A variable whose grid would be very fine stays loose, for then it may be coarsened. So does a
-  // free one unless it has a square, since no row with a free integer variable can be rounded.
+  // A variable whose grid would be very fine, or its unit very long, stays loose, for then it may
+  // be coarsened. So does a free one unless it has a square, since no row with a free integer
+  // variable can be rounded.
   bool tie(const Entry& own) {
     const int j = own.column;
     const bool has_square = !model_.quadratic.empty() && model_.quadratic[j].sign() != 0;
@@ -114,10 +120,11 @@ class Finder {
     for (const Entry& entry : model_.row(own.row)) {
       if (entry.column == j) continue;
       const Exact step = entry.value * scales_[entry.column] / own.value;
+      control_.tick(work_on(step));
       unit.add(step);
       size += std::abs(step.approximate());
     }
-    if (size > kRoughSteps * unit.value().approximate()) return false;
+    if (size > kRoughSteps * unit.value().approximate() || is_long(unit.value())) return false;
     scales_[j] = unit.value();
     // The origin is the value on that grid just above 0, so the steps are no more than they must
     // be.
@@ -155,6 +162,7 @@ class Finder {
           for (const int other : loose_of_row_[entries[k].row]) {
             const int j = entries[other].column;
             const Exact wanted = magnitude(size / entries[other].value);
+            control_.tick(work_on(wanted));
             if (!std::exchange(is_scaled[j], true)) {
               scales_[j] = wanted;
               reached.push_back(j);
@@ -168,7 +176,7 @@ class Finder {
     }
   }
 
-  std::vector<int> unimodular_parts(Control& control) const {
+  std::vector<int> unimodular_parts() const {
     Lines columns;
     Parts parts(model_.columns());
     for (const Entry& entry : model_.entries) {
@@ -176,7 +184,7 @@ class Finder {
       columns[entry.column][entry.row] = entry.value.sign();
       parts.join(entry.column, model_.entries[loose_of_row_[entry.row][0]].column);
     }
-    const std::vector<int> unproven = without_proof(std::move(columns), control);
+    const std::vector<int> unproven = without_proof(std::move(columns), control_);
     if (!unproven.empty())
       throw refusal(unproven, "shares its rows with others in no form of a network");
     return parts.of_each();
@@ -191,6 +199,7 @@ class Finder {
       Part& part = parts[part_of[first.column]];
       const auto take = [&](const Exact& number) {
         const Exact scaled = number * factor;
+        control_.tick(work_on(scaled));
         part.unit.add(scaled);
         return std::abs(scaled.approximate());
       };
@@ -212,12 +221,24 @@ class Finder {
       for (const Exact& end : {-model_.bounds[j].lower, model_.bounds[j].upper}) {
         if (!end.is_finite()) continue;
         const Exact scaled = end / scales_[j];
+        control_.tick(work_on(scales_[j]));
         part.unit.add(scaled);
         const double outwards = scaled.approximate();
         if (near == 0 || outwards < near) part.size = std::max(part.size, std::abs(outwards));
       }
     }
     return parts;
+  }
+
+  void resize(std::map<int, Part>& parts, const std::vector<int>& part_of,
+              const Rationals& solution) const {
+    for (auto& numbered : parts) numbered.second.size = 0;
+    for (int j = 0; j < model_.columns(); ++j) {
+      if (!is_loose_[j]) continue;
+      double& size = parts.at(part_of[j]).size;
+      size = std::max(size, std::abs((solution[j] / scales_[j]).approximate()));
+      control_.tick(work_on(scales_[j]));
+    }
   }
 
   // Only a variable that an equation ties to integer ones is on the grid whatever its cost.
@@ -235,6 +256,7 @@ class Finder {
   }
 
   const LinearModel& model_;
+  Control& control_;
   Mask is_loose_;  // continuous, and neither fixed nor tied
   Rationals origins_, scales_;
   Groups loose_of_row_;
@@ -242,19 +264,19 @@ class Finder {
 
 }  // namespace
 
-Grid::Grid(const LinearModel& model, Control& control)
+Grid::Grid(const LinearModel& model, Control& control, const Rationals* solution)
     : origins(model.columns()),
       units(model.columns(), 1),
       steps(units),
       is_coarse(model.columns()),
       sizes(model.columns()) {
-  if (ranges::count(model.integer, 0) > 0) Finder(model).fill(*this, control);
+  if (ranges::count(model.integer, 0) > 0) Finder(model, control).fill(*this, solution);
 }
 
-std::optional<Grid> Grid::rough(const LinearModel& model) const {
+std::optional<Grid> Grid::rough(const LinearModel& model, Control& control) const {
   if (!model.quadratic.empty() || ranges::max(sizes) <= 100 * kRoughSteps) return {};
   Grid grid = *this;
-  coarsen(grid, kRoughSteps);
+  coarsen(grid, kRoughSteps, control);
   return grid;
 }
 

@@ -17,11 +17,12 @@
 namespace nfold::decomposition {
 
 struct Grid {
-  // Throws a Message that names a variable for which there is none.
-  Grid(const LinearModel& model, Control& control);
+  // Throws a Message that names a variable for which there is none. The steps are made for the size
+  // of the model's numbers, or for that of a `solution`, which a big M does not mislead.
+  Grid(const LinearModel& model, Control& control, const Rationals* solution = nullptr);
 
   // A grid of far fewer steps, on which a search is much quicker. Nothing if this one has few.
-  std::optional<Grid> rough(const LinearModel& model) const;
+  std::optional<Grid> rough(const LinearModel& model, Control& control) const;
 
   // Whether a variable has so many units that a rough grid counts it otherwise.
   bool is_very_fine(int j) const;

@@ -4,6 +4,7 @@
 
 #include "decomposition/detection.hpp"
 #include "decomposition/groups.hpp"
+#include "decomposition/work.hpp"
 
 namespace nfold::decomposition {
 namespace {
@@ -251,13 +252,16 @@ void take_in_cost(Integer& scale, const Exact& cost) {
 }
 
 WholeModel::WholeModel(const LinearModel& model, const std::vector<int>& block_of_row,
-                       const Mask& is_coarse, double reach)
+                       const Mask& is_coarse, double reach, Control& control)
     : factors(model.rows()), is_exact(ranges::count(is_coarse, 1) == 0) {
   assert(std::ssize(block_of_row) == model.rows());
   Builder builder(model, is_coarse, reach, *this);
   builder.add_columns(block_of_row);
   entries.reserve(model.entries.size());
-  for (int i = 0; i < model.rows(); ++i) builder.add_row(i, block_of_row[i] != kGlobal);
+  for (int i = 0; i < model.rows(); ++i) {
+    for (const auto& entry : model.row(i)) control.tick(work_on(entry.value));
+    builder.add_row(i, block_of_row[i] != kGlobal);
+  }
   builder.open_empty_ranges();
   builder.add_costs();
 }

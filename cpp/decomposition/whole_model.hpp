@@ -6,6 +6,7 @@
 #pragma once
 
 #include "decomposition/linear_model.hpp"
+#include "support/control.hpp"
 
 namespace nfold::decomposition {
 
@@ -33,7 +34,7 @@ struct WholeModel {
   // `reach` is what a row's terms may add up to before it is rounded, or 0 to round none. Throws a
   // Message.
   WholeModel(const LinearModel& model, const std::vector<int>& block_of_row, const Mask& is_coarse,
-             double reach);
+             double reach, Control& control);
 
   std::vector<Entry> entries;  // by row and then by column
   std::vector<Row> rows;

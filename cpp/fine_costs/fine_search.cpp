@@ -65,6 +65,7 @@ class FineSearch {
     if (!found_.ray.empty() || is_within(options_.targets) || (!prove && is_within(kNearEnough)))
       return;
     (this->*close)(is_within(kNearEnough) ? kToProve : kToComeNear);
+    // Stop::none only says that no limit of the run was met: the caller judges the gap.
     const bool is_near = is_within(kNearEnough) || is_within(options_.targets);
     if (found_.stopped_by == Stop::work_limit || (is_near && found_.stopped_by != Stop::interrupt))
       found_.stopped_by = Stop::none;
@@ -134,10 +135,15 @@ class FineSearch {
           "variables bounds, or round the quadratic costs.");
     }
     const auto [model, costs] = fine_.with_cost_row(*found_.solution);
+    // Very large values leave the row room for one digit only, and then the costs get no shorter.
+    const Integer& unit = costs.linear[costs.linear.size() - 2];
+    if (row_unit_ && unit >= *row_unit_) return;
     Options options{options_.method, options_.targets, found_.solution};
     options.start->add(bricks, Point{0, 1}, 1);
     const Context context = limited(found_.bound ? work : Control::kNoLimit);
-    Outcome inner = FineSearch(model, costs, options, context).run({}, true);
+    FineSearch longer(model, costs, options, context);
+    longer.row_unit_ = unit;
+    Outcome inner = longer.run({}, true);
     Solution solution;
     for (const Solution::Group& group : inner.solution->groups()) {
       if (group.brick < bricks)
@@ -195,7 +201,8 @@ class FineSearch {
   const Options& options_;
   Context context_;
   Outcome found_;
-  double spent_ = 0;  // on the first search
+  double spent_ = 0;                 // on the first search
+  std::optional<Integer> row_unit_;  // of the model's last cost row, if it has one
 };
 
 }  // namespace

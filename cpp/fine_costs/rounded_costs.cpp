@@ -82,7 +82,8 @@ std::pair<Model, FineCosts> FineModel::with_cost_row(const Solution& solution) c
   const std::vector<Integer> x = sums(solution);
   Integer largest, reach;
   for_each([&](std::size_t j, const Model::Brick& brick, std::size_t k) {
-    if (!is_fixed(brick, k)) largest = std::max(largest, magnitude(costs.linear[j]));
+    if (is_fixed(brick, k)) return;
+    largest = std::max(largest, magnitude(costs.linear[j]));
     reach = std::max(reach, magnitude(x[j]) * static_cast<Int>(x.size()));
   });
   Int limit = 10;  // the row's side must fit too

@@ -12,7 +12,7 @@ from scipy import optimize
 import nfold
 from commands import run
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no useful blocks|float noise|too many digits)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no useful blocks|float noise)")
 ROUNDS = int(os.environ.get("NFOLD_ROUNDS", "1"))
 EXACTLY = {"mip_rel_gap": 0, "presolve": False}
 

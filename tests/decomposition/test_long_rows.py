@@ -11,7 +11,7 @@ from scipy import optimize, sparse
 
 import nfold
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no useful blocks|too many digits)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(no useful blocks)")
 ROUNDS = int(os.environ.get("NFOLD_ROUNDS", "1"))
 
 

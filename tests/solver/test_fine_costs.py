@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import nfold
+from commands import run
 from small_programs import HANG_SECONDS, small_program
 
 ROUNDS = int(os.environ.get("NFOLD_ROUNDS", "1"))
@@ -87,3 +88,24 @@ def test_a_direction_that_gains_only_by_rounding_is_no_ray():
 def test_a_gap_is_kept_by_the_true_costs():
     result = nfold.solve(choice(np.random.default_rng(2).random((300, 3))), gap=0.01)
     assert result.stopped_by == "goal" and result.gap <= 0.01
+
+
+def cancelling(last_lower, last_upper):
+    a, b = 10**30 + 123456789012345678901234567, 10**30 + 987654321098765432109876543
+    rows = [[1, 0, -1, 0], [0, 1, -1, 0]]
+    bounds = {"lower": [0, 0, 0, last_lower], "upper": [None, None, None, last_upper]}
+    return nfold.Program(rows, None, [0, 0], None, [[a, b, -a - b, 0]], **bounds)
+
+
+def test_a_large_fixed_variable_leaves_the_cost_row_its_digits():
+    result = nfold.solve(cancelling(10**15, 10**15), time_limit=HANG_SECONDS)
+    assert (result.status, result.objective) == ("optimal", 0)
+
+
+def test_cost_rows_that_gain_no_digits_end_short_of_the_goal(tmp_path):
+    program = cancelling(10**15, 10**15 + 1)
+    with pytest.warns(UserWarning, match="too many digits leave no proven bound"):
+        result = nfold.solve(program, time_limit=HANG_SECONDS)
+    assert (result.status, result.stopped_by, result.objective) == ("feasible", "precision", 0)
+    program.write(tmp_path / "p.json")
+    assert run("solve", tmp_path / "p.json").status == 3

@@ -93,9 +93,9 @@ def without_proof(columns: dict[int, dict[int, int]], control: Control, /) -> li
 class Grid:
     is_coarse: bool
 
-    def __init__(self, model: LinearModel, control: Control, /) -> None:
-        """Raises Refusal."""
-    def rough(self, model: LinearModel, /) -> Grid | None: ...
+    def __init__(self, model: LinearModel, control: Control, x: Rationals = ..., /) -> None:
+        """With a solution x, the steps are made for its size. Raises Refusal or Stopped."""
+    def rough(self, model: LinearModel, control: Control, /) -> Grid | None: ...
     def has(self, x: Rationals, /) -> bool: ...
 
 class Nearby:
@@ -116,9 +116,9 @@ class Bricks:
     global_rows: list[tuple[int, int, int, _Exact]]  # side, sense, the model's row, its factor
 
     def __init__(
-        self, model: LinearModel, grid: Grid, block_of_row: Sequence[int], reach: float, /
+        self, model: LinearModel, grid: Grid, of_row: list[int], reach: float, control: Control, /
     ) -> None:
-        """Raises Refusal."""
+        """Raises Refusal or Stopped."""
     def batches(self) -> list[tuple[Any, ...]]:
         """The arguments of each Batch. A block is a stack, or the arguments of a Sparse."""
     def to_model(self, x: _Ints, copies: Sequence[tuple[int, _Ints, int]], /) -> Rationals: ...

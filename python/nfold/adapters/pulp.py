@@ -13,7 +13,12 @@ from nfold.support.extras import require
 pulp = require("pulp")
 
 _ADVICE = 'give it cat="Integer"'
-_STOPS = {"time_limit": "TimeLimit", "memory_limit": "MemoryLimit", "interrupt": "Interrupted"}
+_STOPS = {
+    "time_limit": "TimeLimit",
+    "memory_limit": "MemoryLimit",
+    "interrupt": "Interrupted",
+    "precision": "NumericalError",
+}
 
 
 class NFold(pulp.LpSolver):  # type: ignore[misc,name-defined]
@@ -107,8 +112,8 @@ class NFold(pulp.LpSolver):  # type: ignore[misc,name-defined]
             )
         if name:
             codes = getattr(pulp, f"LpStatus{name}"), getattr(pulp, f"LpSolution{name}")
-        elif common.has_values(result):  # as PuLP's other solvers say it at a limit
-            codes = pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible
+        elif common.has_values(result):  # PuLP's other solvers call this Optimal, unproven
+            codes = pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible
         else:
             codes = pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
         lp.assignStatus(*codes)

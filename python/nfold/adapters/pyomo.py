@@ -28,6 +28,7 @@ _ENDS = {
     "time_limit": ("aborted", "maxTimeLimit", "stoppedByLimit"),
     "memory_limit": ("aborted", "resourceInterrupt", "stoppedByLimit"),
     "interrupt": ("aborted", "userInterrupt", "stoppedByLimit"),
+    "precision": ("warning", "feasible", "feasible"),
 }
 
 

@@ -12,6 +12,7 @@ _MESSAGES = {
     "time_limit": "Time limit reached.",
     "memory_limit": "Memory limit reached.",
     "interrupt": "Interrupted by user.",
+    "precision": "The numbers have too many digits to prove the solution optimal.",
     "infeasible": "The problem is infeasible.",
     "unbounded": "The problem is unbounded.",
 }
@@ -81,8 +82,9 @@ def milp(
 
 def _in_scipy_terms(result: Result) -> MilpResult:
     done = common.is_success(result)
+    stop = 4 if result.stopped_by == "precision" else 1
     answer = MilpResult(
-        status=0 if done else {"infeasible": 2, "unbounded": 3}.get(result.status, 1),
+        status=0 if done else {"infeasible": 2, "unbounded": 3}.get(result.status, stop),
         success=done,
         message=_MESSAGES.get(result.status) or _MESSAGES["goal" if done else result.stopped_by],
         **dict.fromkeys(("x", "fun", "mip_dual_bound", "mip_gap", "mip_node_count")),

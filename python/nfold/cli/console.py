@@ -24,7 +24,12 @@ class Exit(enum.IntEnum):
     CLOSED_PIPE = 141
 
 
-STOPS = {"time_limit": "the time limit", "memory_limit": "the memory limit", "interrupt": "Ctrl-C"}
+STOPS = {
+    "time_limit": "the time limit",
+    "memory_limit": "the memory limit",
+    "interrupt": "Ctrl-C",
+    "precision": "the limit on digits",
+}
 
 
 def printable(text: object) -> str:

@@ -15,24 +15,20 @@ _ROWS = 20  # of bricks or variables; the saved answer has them all
 
 def result_summary(
     result: Result,
-    program: Program,
+    program: Program | None,
     model: LinearModel | None,
     *,
     with_solution: bool = True,
     extra: int = 0,
 ) -> str:
     """For a model, `result.x` is in its order, and `extra` bricks are not among its blocks."""
-    if model is None:
-        size = f"{counted(program.n, 'brick')} of up to {counted(program.t, 'variable')}"
-    else:
-        blocks, kinds = sum(program.count.tolist()) - extra, program.n - extra
-        size = f"{counted(len(model.variables), 'variable')} in {counted(blocks, 'block')}"
-        size += f" ({kinds:,} distinct)" if kinds < blocks else ""
-    title = f"{size}, {counted(program.r, 'global row')}, {result.seconds:.2f} s"
+    title = f"{_size(program, model, extra)}, {result.seconds:.2f} s"
     stop = f", stopped by {STOPS[result.stopped_by]}" if result.stopped_by in STOPS else ""
     facts = [["status", result.status + stop]]
     if result.objective is not None:
-        sense = "maximised" if program.maximize else "minimised"
+        sense = (
+            "maximised" if any(own and own.maximize for own in (model, program)) else "minimised"
+        )
         facts.append(["objective", f"{_value(result.objective)} ({sense})"])
     if result.bound is not None:
         facts.append(["bound", _value(result.bound)])
@@ -40,6 +36,19 @@ def result_summary(
         facts.append(["gap", percent(result.gap) if result.gap > 1e-9 else f"{result.gap:.0e}"])
     solution = [_solution(result, model)] if with_solution and result.x is not None else []
     return "\n\n".join([title, aligned(facts, "<<"), *solution])
+
+
+def _size(program: Program | None, model: LinearModel | None, extra: int) -> str:
+    size = "" if model is None else counted(len(model.variables), "variable")
+    if program is None:
+        return size
+    if model is None:
+        size = f"{counted(program.n, 'brick')} of up to {counted(program.t, 'variable')}"
+    else:
+        blocks, kinds = sum(program.count.tolist()) - extra, program.n - extra
+        size += f" in {counted(blocks, 'block')}"
+        size += f" ({kinds:,} distinct)" if kinds < blocks else ""
+    return f"{size}, {counted(program.r, 'global row')}"
 
 
 def _solution(result: Result, model: LinearModel | None) -> str:

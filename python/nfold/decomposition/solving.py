@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,11 +18,12 @@ from nfold.program.program import Program
 from nfold.program.result import Result
 from nfold.program.storage import Batch, Block, Sparse
 from nfold.solver import driver
-from nfold.solver.results import added_up
+from nfold.solver.results import OUT_OF_MEMORY, added_up, is_within, judged
 from nfold.support.control import Run
-from nfold.support.exact import Exact, as_float
+from nfold.support.exact import Exact
 from nfold.support.limits import MAX_WHOLE
 from nfold.support.notes import note
+from nfold.support.pacing import obeying, paced
 
 # To what a row's terms may add up, in each search. The core is fastest while floats hold the sums
 # exactly. A finer search follows only if a solution breaks a true row, and the last one is exact.
@@ -28,10 +31,11 @@ _REACHES = (2.0**52, 2.0**58, 0.0)
 # For making a solution of values that are nearly one: a start, or a point of a coarse grid. The
 # second has these seconds even after the time limit, since there is no answer without it.
 _SHARE_TO_COMPLETE, _SECONDS_TO_COMPLETE = 0.25, 5.0
-_NEAR_ENOUGH = Fraction(1, 10**12)  # the relative gap that the core takes for the goal
-# Once a rough grid has left no more than this relative gap, a search on a grid that is not exact
-# either gets limited work: this much, and some times that of the first.
-_ROUGHLY, _WORK_TO_REFINE, _TIMES_TO_REFINE = Fraction(1, 10**6), 1e9, 3
+# With a very fine grid, this relative gap counts as the goal. Once it is reached, a search on a
+# grid that is not exact gets limited work: this much, and some times that of the earlier ones.
+_ROUGHLY, _LEAST_WORK, _TIMES = Fraction(1, 10**6), 1e9, 3
+_REFUSALS = (_core.Refusal, InputError)  # of building a program, and of searching it
+_UNPRICED: dict[str, Any] = {"prices": None, "price_bound": None, "farkas": False}
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Solved:
     """`result` has `x` and `ray` in the model's order, and no prices: those are here, by row."""
 
     result: Result
-    program: Program
+    program: Program | None  # None if a limit ended the run before one was built
     priced: dict[str, Any]  # prices, price_bound and farkas. Zeros tell which rows are global.
     has_constant: bool  # then the program's last brick is no block of the model
 
@@ -63,14 +67,13 @@ def solve_model(
     run, gap = Run(**options), driver.read_gap(gap)
     with model.refusals(advice):
         search = _Search(model, model, run, {"method": method, "gap": gap, "prove": prove})
-        block_of_row = blocks()
         with run:
-            if start is not None:
-                search.begin_with(start)
-            solved = search.solve_in_stages(block_of_row)
-            solved = replace(solved, result=driver.timed(solved.result, run))
-    if doubt := _doubt(model, solved.result, gap):
-        note(f"{model.name}: {doubt}")
+            solved = search.answer(blocks, start)
+    if solved.result.status == "infeasible" and (row := model.rounded_equation()) >= 0:
+        note(
+            f'{model.name}: the equation "{model.rows[row]}" has numbers that look rounded. nfold '
+            "has no tolerances, so that may be why there is no solution. If so, give it a range."
+        )
     try:
         run.finish(solved.result)
     except Interrupted:
@@ -78,36 +81,13 @@ def solve_model(
     return solved
 
 
-def _is_within(result: Result, gap: Fraction) -> bool:
-    if result.objective is None or result.bound is None:
-        return False
-    return abs(Fraction(result.objective - result.bound)) <= gap * abs(Fraction(result.objective))
-
-
-def _doubt(model: LinearModel, result: Result, gap: Fraction) -> str | None:
-    """What a user who is used to tolerances should know about this answer."""
-    is_open = result.stopped_by == "goal" and not _is_within(result, max(gap, _NEAR_ENOUGH))
-    if is_open and result.objective is not None and result.bound is not None:
-        return (
-            "its numbers have too many digits to bring the bound nearer than "
-            f"{abs(as_float(result.objective - result.bound)):.1e} to the objective."
-        )
-    if result.status != "infeasible" or (row := model.rounded_equation()) < 0:
-        return None
-    return (
-        f'the equation "{model.rows[row]}" has numbers that look rounded. nfold has no '
-        "tolerances, so that may be why there is no solution. If so, give it a range."
-    )
-
-
 def _program(bricks: _core.Bricks) -> Program:
     def block(given: Any) -> Block:
         return Sparse.as_given(*given) if isinstance(given, tuple) else given
 
-    batches = [Batch(n, block(A1), block(A2), *rest) for n, A1, A2, *rest in bricks.batches()]
+    batches = [Batch(n, block(A1), block(A2), *own) for n, A1, A2, *own in paced(bricks.batches())]
     rows = bricks.global_rows
-    sides, senses = [row[0] for row in rows], [row[1] for row in rows]
-    return Program._from_batches(batches, sides, senses, bricks.scale)
+    return Program._from_batches(batches, [r[0] for r in rows], [r[1] for r in rows], bricks.scale)
 
 
 class _Search:
@@ -117,15 +97,34 @@ class _Search:
         self, model: Unnamed, named: LinearModel, run: Run, settings: dict[str, Any]
     ) -> None:
         self._model, self._named, self._run, self._settings = model, named, run, settings
-        self._grid, self._sign = _core.Grid(model, _core.Control()), -1 if model.maximize else 1
+        self._sign = -1 if model.maximize else 1
         self._best: _core.Rationals | None = None
         self._objective: Exact | None = None
         self._ray: _core.Rationals | None = None
         self._results: list[Result] = []
+        self._built: tuple[Program | None, dict[str, Any], bool] = (None, _UNPRICED, False)
 
-    def begin_with(self, start: Start) -> None:
+    @cached_property
+    def grid(self) -> _core.Grid:
+        return _core.Grid(self._model, self._run.control)
+
+    def answer(self, blocks: Callable[[], list[int]], start: Start | None) -> Solved:
+        gap = self._settings["gap"]
+        try:
+            if start is not None:
+                self._begin_with(start)
+            if (rough := self.grid.rough(self._model, self._run.control)) is None:
+                self._solve(self.grid, blocks())
+            else:
+                self._solve_in_stages(rough, blocks(), gap)
+                gap = max(gap, _ROUGHLY)
+        except _core.Stopped as stop:
+            self._results.append(replace(OUT_OF_MEMORY, stopped_by=stop.limit))
+        return Solved(driver.timed(judged(self._result(), gap), self._run), *self._built)
+
+    def _begin_with(self, start: Start) -> None:
         fault = self._offer(x := self._model.nearly_whole(start.values))
-        if fault or not self._grid.has(x):
+        if fault or not self.grid.has(x):
             seconds = min(self._run.time_limit * _SHARE_TO_COMPLETE, _SECONDS_TO_COMPLETE)
             self._complete(_core.Nearby.of_start(self._model, x, start.known), seconds)
         if self._best is None and start.name:
@@ -134,33 +133,40 @@ class _Search:
                 raise InputError(message)
             note(f"{message} The search begins without it.")
 
-    def solve_in_stages(self, block_of_row: list[int]) -> Solved:
+    def _solve_in_stages(self, rough: _core.Grid, block_of_row: list[int], gap: Fraction) -> None:
         """Computed floats make a very fine grid. A rough one gives a true bound much sooner."""
-        rough, began = self._grid.rough(self._model), self._run.control.work
-        if rough is None:
-            return self.solve(block_of_row)
-        gap = self._settings["gap"]
-        try:
-            solved, _ = self._search(rough, block_of_row, gap=max(gap, _ROUGHLY / 10))
-        except _core.Refusal:  # it may not hold for the finer grid
-            return self.solve(block_of_row)
-        result = solved.result
-        if result.stopped_by != "goal" or result.status in ("infeasible", "unbounded"):
-            return solved
-        if _is_within(result, gap):
-            return solved
-        if not self._grid.is_coarse or not _is_within(result, _ROUGHLY):
-            return self.solve(block_of_row)
-        work = _WORK_TO_REFINE + _TIMES_TO_REFINE * (self._run.control.work - began)
-        solved, _ = self._search(self._grid, block_of_row, work=work)
-        stop: Any = "interrupt" if solved.result.stopped_by == "interrupt" else "goal"
-        return replace(solved, result=replace(solved.result, stopped_by=stop))
+        with suppress(*_REFUSALS):  # a refusal may not hold for the finer grid
+            self._search(rough, block_of_row, gap=max(gap, _ROUGHLY / 10))
+            if not self._is_open(gap):
+                return
+        is_refined = self._refine(self.grid, block_of_row)
+        if self._best is not None and self._is_open(max(gap, _ROUGHLY) if is_refined else gap):
+            # The model's numbers, such as a big M, have misled the grid about the values' size.
+            self._refine(_core.Grid(self._model, self._run.control, self._best), block_of_row)
 
-    def solve(self, block_of_row: list[int]) -> Solved:
+    def _is_open(self, gap: Fraction) -> bool:
+        """Whether a further search may be made, and is needed to reach the gap."""
+        result = self._result()
+        return result.stopped_by in ("goal", "work_limit") and not is_within(result, gap)
+
+    def _refine(self, grid: _core.Grid, block_of_row: list[int]) -> bool:
+        """Says whether the grid could be searched. If not, an earlier solution still stands."""
+        try:
+            if grid.is_coarse and self._results and is_within(self._result(), _ROUGHLY):
+                self._search(grid, block_of_row, work=_LEAST_WORK + _TIMES * self._run.control.work)
+            else:
+                self._solve(grid, block_of_row)
+        except _REFUSALS:
+            if self._best is None or not self._results:
+                raise
+            return False
+        return True
+
+    def _solve(self, grid: _core.Grid, block_of_row: list[int]) -> None:
         for reach in _REACHES:
-            solved, fault = self._search(self._grid, block_of_row, reach)
-            if not fault or solved.result.stopped_by != "goal":
-                return solved
+            fault = self._search(grid, block_of_row, reach)
+            if not fault or self._result().stopped_by != "goal":
+                return
         raise InputError(
             f"{self._named.name}: the answer turns on numbers that are past the limit of "
             f"{MAX_WHOLE:.0e} once they are whole. {fault} Use smaller numbers or fewer decimals."
@@ -168,16 +174,17 @@ class _Search:
 
     def _search(
         self, grid: _core.Grid, block_of_row: list[int], reach: float = _REACHES[0], **options: Any
-    ) -> tuple[Solved, str | None]:
-        """The answer after one more search, and why that search's own is none for the model."""
-        bricks = _core.Bricks(self._model, grid, block_of_row, reach)
-        program, start = _program(bricks), bricks.to_start(self._best) if self._best else {}
+    ) -> str | None:
+        """One more search. Says why its answer is none for the model."""
+        bricks = _core.Bricks(self._model, grid, block_of_row, reach, self._run.control)
+        with obeying(self._run.control):
+            program, start = _program(bricks), bricks.to_start(self._best) if self._best else {}
         result = driver.search(program, self._run, **self._settings | options | start)
         self._results.append(result)
         if (fault := self._take(bricks, grid, result)) and bricks.is_exact:
             raise AssertionError(f"the answer to the program breaks the model: {fault}")
-        priced = self._priced(bricks, result)
-        return Solved(self._result(), program, priced, bricks.has_constant), fault
+        self._built = program, self._priced(bricks, result), bricks.has_constant
+        return fault
 
     def _offer(self, x: _core.Rationals) -> str | None:
         """Keep x if it is the best solution so far. Says why it is none."""
@@ -214,7 +221,8 @@ class _Search:
         run = Run(time_limit=seconds, memory_limit=self._run.control.memory_bytes, threads=1)
         inner = _Search(nearby.steps, self._named, run, {"gap": Fraction(1, 10**4), "prove": False})
         blocks = nearby.steps.find_blocks(kinds_of_name(self._named))
-        inner.solve(blocks or [GLOBAL] * len(self._named.rows))
+        with suppress(_core.Stopped, *_REFUSALS):
+            inner._solve(inner.grid, blocks or [GLOBAL] * len(self._named.rows))
         return inner._best is not None and not self._offer(nearby.after(inner._best))
 
     def _result(self) -> Result:
@@ -249,7 +257,7 @@ class _Search:
         rows = [(self._named.rows[row], factor) for _, _, row, factor in bricks.global_rows]
         prices: dict[str, Exact] = {name: 0 for name, _ in rows}
         if bricks.has_carries:
-            return {"prices": prices, "price_bound": None, "farkas": False}
+            return _UNPRICED | {"prices": prices}
         for (name, factor), price in zip(rows, result.prices or (), strict=False):
             prices[name] += price * factor
         return {"prices": prices, "price_bound": result.price_bound, "farkas": result.farkas}

@@ -43,7 +43,7 @@ class Result:
 
     Attributes:
         status: What is proven. "optimal" means `bound == objective` and nothing else.
-        stopped_by: Why the run ended.
+        stopped_by: Why the run ended. "precision": too many digits kept it from the goal.
         x: The best solution: an int64 array (n, t), or after `Program.from_bricks` a tuple with
             an array for each brick. For a counted brick `x[i]` is the sum over its copies.
         copies: `copies[i]` lists (point, how many) for brick i.
@@ -69,7 +69,7 @@ class Result:
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
-    stopped_by: Literal["goal", "time_limit", "memory_limit", "interrupt"]
+    stopped_by: Literal["goal", "time_limit", "memory_limit", "interrupt", "precision"]
     x: Any
     copies: Sequence[list[tuple[Ints, int]]] | None
     objective: Exact | None

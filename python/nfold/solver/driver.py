@@ -15,7 +15,7 @@ from nfold.program.feasibility import Violation
 from nfold.program.program import Program
 from nfold.program.result import Result
 from nfold.solver.engine import Answer, run_core
-from nfold.solver.results import OUT_OF_MEMORY, result_of
+from nfold.solver.results import OUT_OF_MEMORY, judged, result_of
 from nfold.support.control import Progress, Run
 from nfold.support.exact import Exact, exact, shown
 
@@ -88,7 +88,7 @@ def solve(
     gap, first = read_gap(gap), _start(program, start)
     with run:
         result = timed(search(program, run, gap, method=method, **first), run)
-    return run.finish(result)
+    return run.finish(judged(result, gap))
 
 
 def search(
@@ -157,6 +157,6 @@ def _start(program: Program, start: Any) -> dict[str, Any]:
     return {"start_x": x, "start_copies": copies}
 
 
-def _result(answer: Answer, run: Run) -> Result:
-    """For `decide`, whose history is that of its schedules."""
+def _result(answer: Answer, run: Run) -> Any:
+    """A Result for `decide`, with the history of its schedules. It never ends by "precision"."""
     return replace(result_of(answer), seconds=run.control.elapsed, history=run.history)

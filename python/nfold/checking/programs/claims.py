@@ -20,6 +20,7 @@ from nfold.program import solutions
 from nfold.program.feasibility import Violation
 from nfold.program.program import Program
 from nfold.support.exact import Exact, shown
+from nfold.support.pacing import Stopped
 
 _NOT_WHOLE = "the rows, which no whole numbers can meet"
 _EMPTY = "a brick that has no point"
@@ -145,6 +146,8 @@ def _on_its_grid(model: LinearModel) -> Unnamed:
         return model.on_its_grid()
     except InputError:
         raise TooCostly("the continuous variables have no grid") from None
+    except Stopped:  # it has no limit, so this is Ctrl-C
+        raise KeyboardInterrupt from None
 
 
 def _is_rounded(saved: SavedResult, objective: Exact) -> bool:
