@@ -39,10 +39,8 @@ def main() -> None:
             raise SystemExit(f"{name}: {answer} on one thread, but {again} on two")
         gains.append(one / two)
         print_row(name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", first=36)
-    mean = statistics.geometric_mean(gains)
-    print(
-        f"\n{len(gains)} files: geometric mean {mean:.2f}, from {min(gains):.2f} to {max(gains):.2f}"
-    )
+    mean, least, most = statistics.geometric_mean(gains), min(gains), max(gains)
+    print(f"\n{len(gains)} files: geometric mean {mean:.2f}, from {least:.2f} to {most:.2f}")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,8 @@ class ClassChoice {
     }
     const Int listed = most_listed();
     for (std::size_t k = 0; k < all_.size(); ++k) {
-      if (jobs.s[k] < wishes.small_setup) continue;
+      // The rounding asks this exactly, and must not find a large setup that is small here.
+      if (jobs.s[k] < wishes.small_setup * (1 - 1e-9)) continue;
       all_[k].is_large = all_[k].count > kMostJobsToList;
       all_[k].is_fluid = all_[k].is_coarse() ? all_[k].is_large : all_[k].count > listed;
     }

@@ -146,6 +146,7 @@ bool TreeCover::refutes(Control& control) {
 }
 
 std::optional<bool> TreeCover::advance(Control& control) {
+  if (rows_ == 0) return machines_ >= 0;  // no job is as long as a unit
   master_->forget_beyond(6 * static_cast<std::size_t>(rows_));
   const bool is_solved = master_->optimize(control) == Master<double>::Status::optimal;
   // A tree that costs less than its jobs do at the bottom of the box makes the master unbounded.

@@ -19,11 +19,13 @@ from nfold.formats.schedules.certificates import read_certificate
 from nfold.scheduling.bounds.combinatorial import quick_bounds, simple_bound
 from nfold.scheduling.eptas.branching import TimeLineBranching, TimeLinePrices
 from nfold.scheduling.eptas.trees import TreeBound, TreeDive
+from nfold.scheduling.eptas.trial import Trial
 from nfold.scheduling.exhaustive import ExhaustiveComponents, ExhaustivePacking, ExhaustiveSplitting
 from nfold.scheduling.heuristics.layers import Negotiation
 from nfold.scheduling.heuristics.start import starting_layout
 from nfold.scheduling.incumbent import Incumbent
 from nfold.scheduling.long_jobs import LongJobs
+from nfold.scheduling.models.fitted import sized_grid
 from nfold.scheduling.portfolio import by_all_steps
 from nfold.scheduling.steps import Account
 from nfold.support.control import Run
@@ -252,3 +254,17 @@ def test_a_run_that_is_limited_by_work_repeats_on_any_number_of_threads():
         by_all_steps(incumbent, run, True)
         answers.add((incumbent.bound, incumbent.version, *incumbent.layout.start.tolist()))
     assert len(answers) == 1 and incumbent.bound_source in ("mcip", "trees")
+
+
+def test_trees_take_jobs_that_are_all_shorter_than_a_unit():
+    jobs = nfold.Instance("splittable", 2, processing=[3, 4] * 3000, setup=[1] * 6000)._jobs
+    cover = _core.TreeCover(jobs.core, Fraction(27), 500, True, {}, (), (), 1)
+    assert cover.fits(1e6, _core.Control(10)) is True
+
+
+def test_a_setup_on_the_edge_of_small_is_judged_alike_by_the_grid_and_the_rounding():
+    setup = 84768513572251303
+    T = 1920 * setup
+    times = [T // 11 + 7 * j + j * j * 10**16 for j in range(20)]
+    jobs = nfold.Instance("class", 3, processing=times, setup=[setup], classes=[0] * 20)._jobs
+    assert Trial(jobs, sized_grid(jobs, T / jobs.unit, 60, "interpolate")).limit > 0

@@ -112,8 +112,10 @@ class NFold(pulp.LpSolver):  # type: ignore[misc,name-defined]
             )
         if name:
             codes = getattr(pulp, f"LpStatus{name}"), getattr(pulp, f"LpSolution{name}")
-        elif common.has_values(result):  # PuLP's other solvers call this Optimal, unproven
-            codes = pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible
+        elif common.has_values(result):  # at a limit, as PuLP's other solvers say it
+            is_stuck = result.stopped_by == "precision"
+            status = pulp.LpStatusNotSolved if is_stuck else pulp.LpStatusOptimal
+            codes = status, pulp.LpSolutionIntegerFeasible
         else:
             codes = pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
         lp.assignStatus(*codes)

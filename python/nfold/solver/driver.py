@@ -157,6 +157,6 @@ def _start(program: Program, start: Any) -> dict[str, Any]:
     return {"start_x": x, "start_copies": copies}
 
 
-def _result(answer: Answer, run: Run) -> Any:
-    """A Result for `decide`, with the history of its schedules. It never ends by "precision"."""
+def _result(answer: Answer, run: Run) -> Result:
+    """For `decide`, whose history is that of its schedules."""
     return replace(result_of(answer), seconds=run.control.elapsed, history=run.history)

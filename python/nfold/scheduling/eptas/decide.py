@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, cast
 
 from nfold.errors import InputError
 from nfold.mcip import MCIP
@@ -225,7 +225,7 @@ def _solve(instance: Instance, trial: Trial, guarantee: Exact, run: Run) -> Deci
         schedule=schedule,
         mcip=trial.mcip,
         result=result,
-        stopped_by=result.stopped_by if status == "unknown" else "goal",
+        stopped_by=cast(StoppedBy, result.stopped_by) if status == "unknown" else "goal",
     )
 
 

@@ -48,7 +48,7 @@ class _Covering(Resumable):
 
     def _applies(self) -> bool:
         jobs, T = self.incumbent.jobs, self.incumbent.bound
-        return bool((-(-jobs.class_work // _LONGEST) + jobs.s).max() <= math.ceil(T))
+        return T >= 1 and bool((-(-jobs.class_work // _LONGEST) + jobs.s).max() <= math.ceil(T))
 
     def _cover(self, T: Fraction, for_a_bound: bool) -> tuple[_core.TreeCover, Fraction]:
         """For a target of about T. A bound rounds times down, and a dive to the nearest unit."""
