@@ -60,7 +60,9 @@ elseif(NFOLD_SANITIZE)
   set(sanitizers -fsanitize=${NFOLD_SANITIZE})
 endif()
 if(sanitizers)
-  target_compile_options(nfold_core PUBLIC ${sanitizers} -O1 -g1)
+  # The tests of threads are short, so there the time to compile matters more.
+  target_compile_options(nfold_core PUBLIC ${sanitizers} -g1
+                                           $<IF:$<STREQUAL:${NFOLD_SANITIZE},thread>,-Og,-O1>)
   target_link_options(nfold_core PUBLIC ${sanitizers})
 endif()
 

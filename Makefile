@@ -28,6 +28,9 @@ SANITIZED = $(SANITIZING) OPENBLAS_NUM_THREADS=1 NFOLD_HANG_SECONDS=600 \
 CORE_TESTS := tests/solver --ignore=tests/solver/test_solver_huge_entries.py \
 	tests/scheduling/test_schedule.py tests/scheduling/test_exhaustive.py \
 	tests/system/test_invariants.py tests/system/test_stopping.py
+# These are long, and try the searches of the core, which NumPy takes no part in.
+SEARCH_TESTS := $(addprefix tests/solver/test_,searches.py solver_huge_entries.py solver_random.py) \
+	$(addprefix tests/scheduling/test_,bounds.py exhaustive.py)
 
 .PHONY: build demo test test-cpp test-python test-oldest test-portable fuzz docs wheel \
 	sanitize sanitize-address sanitize-threads lint format clean \
@@ -96,7 +99,8 @@ test-python: build
 	"$(BIN)/python" -m pytest
 
 test-oldest: build .venv/oldest/installed
-	PYTHONPATH="$(CURDIR)/.venv/oldest" "$(BIN)/python" -m pytest --oldest
+	PYTHONPATH="$(CURDIR)/.venv/oldest" "$(BIN)/python" -m pytest --oldest \
+		$(addprefix --ignore=,$(SEARCH_TESTS))
 
 # Another compiler, another library, no 128-bit type, and assertions. Nothing is optimised.
 test-portable: .venv/doctest/found

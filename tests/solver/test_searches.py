@@ -127,16 +127,24 @@ def test_branching_on_pairs_closes_a_gap_in_fewer_nodes(sense):
 
 
 @pytest.mark.parametrize("sense", ["=", ">=", "<="])
-def test_branching_on_pairs_agrees_with_highs(sense):
+def test_branching_on_pairs_agrees_with_enumeration(sense):
+    subsets = np.arange(2**9)[:, None] >> np.arange(9) & 1
     for seed in range(8):
         rng = np.random.default_rng(seed)
-        data = {**blocks.bins(rng.integers(25, 50, 9), [1] * 9, 100), "sense1": sense}
+        sizes = rng.integers(25, 50, 9)
+        data = {**blocks.bins(sizes, [1] * 9, 100), "sense1": sense}
         # Items that gain must not be dropped from a second bin.
         items = rng.integers(-30, -5, 9) if sense == "<=" else rng.integers(-1, 6, 9)
         data["cost"] = np.broadcast_to([*items, 25], data["cost"].shape)
-        program = nfold.Program(**data)
-        outcome = run(program, ["branching"])
-        assert (outcome.status, outcome.objective) == ("optimal", optimum_by_highs(program))
+        least = np.array([0, *[np.inf] * (2**9 - 1)])  # by the set of items in the bins so far
+        for _ in data["cost"]:
+            before = least.copy()
+            for taken in np.flatnonzero(subsets @ sizes <= 100):
+                sets = np.flatnonzero((np.arange(2**9) & taken == 0) | (sense == ">="))
+                np.minimum.at(least, sets | taken, before[sets] + subsets[taken] @ items + 25)
+        outcome = run(nfold.Program(**data), ["branching"])
+        optimum = least.min() if sense == "<=" else least[-1]
+        assert (outcome.status, outcome.objective) == ("optimal", optimum)
 
 
 @pytest.mark.parametrize("family", ["narrow", "coupled", "choice", "convex"])
