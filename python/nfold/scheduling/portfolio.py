@@ -41,7 +41,7 @@ _MOST_SCALE = 3
 _WAIT_TO_BRANCH = 2e5
 _WAIT_FOR_TREES = 3e3
 _WAIT_FOR_LAYERED_DIVES = 3e5
-# On so few jobs branching and negotiation get one more share. On fewer, little else helps.
+# On so few jobs the time line and branching get one more share. On fewer, little else helps.
 _FEW_JOBS = 14
 # The time line and the long jobs are seldom needed, and wait for this much work for each job.
 _WAIT_FOR_LAYERS = 1e5
@@ -164,7 +164,8 @@ def _mcip_bounds(incumbent: Incumbent, seed: int, alone: bool = True) -> list[Ac
         Account(Branching(incumbent, seed), share=0.3 + more * alone, spent=wait),
     ]
     if jobs.model == "preemptive":
-        accounts.append(Account(TimeLinePrices(incumbent, seed), 0.5, _WAIT_FOR_LAYERS * jobs.n))
+        early = _WAIT_FOR_LAYERS * jobs.n
+        accounts.append(Account(TimeLinePrices(incumbent, seed), 0.5 + more, early))
         accounts.append(Account(TimeLineBranching(incumbent, seed), 1 + more, wait))
     return accounts
 
